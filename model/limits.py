@@ -1,0 +1,25 @@
+"""Every limit of the product. docs/limits.md explains them; past one, the input is refused with a `LimitError`."""
+
+from rotawatt.model.errors import LimitError
+
+# Files
+FILE_BYTES = 20_000_000
+TOML_BYTES = 2_000_000
+WORKBOOK_BYTES = 20_000_000  # unpacked
+TABLE_CELLS = 1_000_000
+NESTING = 100
+
+# The converter
+CHANNELS = 1_000
+HISTORIES = 10**11
+WORKERS = 256
+TRACE_ROWS = 500_000
+DES_STEPS_PER_HISTORY = 1_000_000
+DES_STEPS_PER_RUN = 200_000_000
+
+
+def require(amount: float, limit: float, what: str, advice: str = "") -> None:
+    """Refuse an `amount` of `what` that is past `limit`."""
+    if amount > limit:
+        size = f"{amount:,.0f}" if amount < 1e15 else "over 1e15"
+        raise LimitError(f"{size} {what}, and the limit is {limit:,.0f}" + (f"; {advice}" if advice else ""))

@@ -1,0 +1,61 @@
+"""The working queue and the standby queue, and the moves between them."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rotawatt.model.scenario import Scenario
+
+RUN_TIE = 1e-6
+"""With "least_run", hours on that differ by no more than this are a tie, which queue order settles."""
+
+
+class Queues(NamedTuple):
+    """The channels that are on and the spares that are off, head first. A channel in neither is known to be out."""
+
+    working: tuple[int, ...]
+    standby: tuple[int, ...]
+
+    def next_spare(self, hours_on: Callable[[int], float] | None = None) -> int:
+        """The spare to try: the head of the standby queue or, given `hours_on`, the one that has run least."""
+        if hours_on is None:
+            return self.standby[0]
+        hours = [hours_on(spare) for spare in self.standby]
+        least = min(hours)
+        return next(spare for spare, run in zip(self.standby, hours, strict=True) if run <= least + RUN_TIE)
+
+    def without(self, channel: int) -> "Queues":
+        """`channel` is known to have failed."""
+        return Queues(_drop(self.working, channel), _drop(self.standby, channel))
+
+    def stand_in(self, spare: int) -> "Queues":
+        """`spare` has started after a failure or a repair, and heads the working queue (Zhadnov, figure 5)."""
+        return Queues((spare, *self.working), _drop(self.standby, spare))
+
+    def rotate_in(self, spare: int) -> "Queues":
+        """`spare` has started at a tick, and joins the tail of the working queue."""
+        return Queues((*self.working, spare), _drop(self.standby, spare))
+
+    def rest(self, channel: int) -> "Queues":
+        """`channel`, switched off at a tick or new from repair, joins the tail of the standby queue."""
+        return Queues(_drop(self.working, channel), (*self.standby, channel))
+
+    def full_rotation(self, batch: int) -> int:
+        """The number of clean first-in, first-out ticks that bring both queues back to this order."""
+        size = len(self.working) + len(self.standby)
+        return size // math.gcd(size, min(batch, len(self.standby)))
+
+
+def _drop(queue: tuple[int, ...], channel: int) -> tuple[int, ...]:
+    if channel not in queue:
+        return queue
+    place = queue.index(channel)
+    return queue[:place] + queue[place + 1 :]
+
+
+def first_queues(scenario: Scenario) -> Queues:
+    """The queues at time 0: channels 1..N+hot on, or those of a timetable's first period."""
+    timetable = scenario.rotation and scenario.rotation.timetable
+    working = timetable.periods[0] if timetable else tuple(range(1, scenario.converter.on + 1))
+    on = set(working)
+    return Queues(working, tuple(number for number in range(1, scenario.converter.channels + 1) if number not in on))

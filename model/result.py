@@ -1,0 +1,152 @@
+"""What every converter engine returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rotawatt.model.estimate import Estimate, Moments
+from rotawatt.model.lifetimes import Floats, Lifetimes
+from rotawatt.model.scenario import Scenario
+from rotawatt.model.summary import Summary, Viewable, figure_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CAUSES = ("random", "wear", "standby", "switch_on", "switch_off", "control_unit")
+"""What a channel can die of."""
+
+CURVE_COLUMNS = ("time", "unreliability", "low", "high")
+
+
+def curve_times(duration: float, mttf: float | None = None) -> Floats:
+    """Where the curve is given: 100 steps over the mission and, if the mean life is known, up to 60 on to thrice it."""
+    times = np.arange(101) / 100 * duration
+    if mttf is None:
+        return times
+    later = np.arange(1, 61) * (mttf / 20)
+    return np.concatenate([times, later[later > duration]])
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Viewable):
+    """A scenario's reliability. A figure that the run cannot support is None, and `notes` says why.
+
+    `causes` is the mean number of channels lost in a mission, by cause.
+    """
+
+    scenario: Scenario
+    method: str
+    unreliability: Estimate
+    mttf: Estimate | None
+    gamma_life: Estimate | None
+    points: Floats = field(compare=False)  # rows of CURVE_COLUMNS
+    causes: Mapping[str, Estimate] | None = None
+    state_points: Mapping[str, Floats] | None = field(default=None, compare=False)
+    runs: int | None = None
+    seed: int | None = None
+    partial: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def reliability(self) -> Estimate:
+        """The probability of surviving the mission."""
+        failing = self.unreliability
+        return Estimate(1 - failing.value, 1 - failing.high, 1 - failing.low)
+
+    @property
+    def curve(self) -> "pd.DataFrame":
+        """`reliability` and `unreliability` against `time`; `low` and `high` bound the unreliability."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self.points, columns=list(CURVE_COLUMNS))
+        frame.insert(1, "reliability", 1 - frame["unreliability"])
+        return frame
+
+    @property
+    def states(self) -> "pd.DataFrame | None":
+        """From the exact engine: the probability of each state (a column) at the curve's times (the index)."""
+        import pandas as pd
+
+        if self.state_points is None:
+            return None
+        return pd.DataFrame(dict(self.state_points), index=pd.Index(self.points[:, 0], name="time"))
+
+    def summary(self) -> Summary:
+        layout, mission = self.scenario.converter, self.scenario.mission
+        how = self.method + (f", {self.runs:,} histories, seed {self.seed}" if self.runs else "")
+        figures = {
+            f"unreliability at {mission.duration:,.10g} h": self.unreliability,
+            "mean time to failure, h": self.mttf,
+            f"{100 * mission.gamma:.10g}% life, h": self.gamma_life,
+        }
+        bound = "95% interval" if self.runs else "error bound"
+        tables = [[("figure", "value", bound), *figure_rows(figures)]]
+        if lost := {cause: mean for cause, mean in (self.causes or {}).items() if mean.value > 0}:
+            tables.append([("channels lost to", "per mission", bound), *figure_rows(lost)])
+        title = f"{layout.needed}+{layout.hot}+{layout.cold} converter (method: {how})"
+        return Summary(("PARTIAL: " if self.partial else "") + title, tables, self.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` gives it."""
+        figures = {name: getattr(self, name) for name in ("unreliability", "mttf", "gamma_life")}
+        return {
+            "method": self.method,
+            "runs": self.runs,
+            "seed": self.seed,
+            "partial": self.partial,
+            **{name: figure and figure.to_dict() for name, figure in figures.items()},
+            "causes": self.causes and {cause: mean.to_dict() for cause, mean in self.causes.items()},
+            "notes": list(self.notes),
+            "inputs": {"scenario": self.scenario.to_dict()},
+            "curve": {"reliability": (1 - self.points[:, 1]).tolist()}
+            | dict(zip(CURVE_COLUMNS, self.points.T.tolist(), strict=True)),
+            "states": self.state_points and {name: column.tolist() for name, column in self.state_points.items()},
+        }
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> "Result":
+        """The result that `to_dict` described."""
+        return cls(
+            scenario=Scenario.from_dict(data["inputs"]["scenario"]),
+            method=data["method"],
+            unreliability=Estimate(**data["unreliability"]),
+            mttf=data["mttf"] and Estimate(**data["mttf"]),
+            gamma_life=data["gamma_life"] and Estimate(**data["gamma_life"]),
+            points=np.array([data["curve"][name] for name in CURVE_COLUMNS], float).T,
+            causes=data["causes"] and {cause: Estimate(**mean) for cause, mean in data["causes"].items()},
+            state_points=data["states"] and {name: np.array(column) for name, column in data["states"].items()},
+            runs=data["runs"],
+            seed=data["seed"],
+            partial=data["partial"],
+            notes=tuple(data["notes"]),
+        )
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Converter histories, summed up. `a + b` describes both sets together."""
+
+    lives: Lifetimes
+    losses: Floats  # per cause: the sum over histories of channels lost in the mission, and the sum of its square
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(self.lives + other.lives, self.losses + other.losses)
+
+    def result(self, scenario: Scenario, method: str, seed: int) -> Result:
+        lives = self.lives
+        mttf, gamma_life = lives.mean(), lives.quantile(1 - scenario.mission.gamma)
+        times = curve_times(lives.duration, mttf.value if mttf else None)
+        points = np.array([(time, *lives.unreliability(time).to_dict().values()) for time in times])
+        points[0] = 0
+        means = [Moments.from_sums(lives.runs, *sums).mean_count() for sums in self.losses]
+        causes = {cause: mean for cause, mean in zip(CAUSES, means, strict=True) if mean} or None
+        notes = []
+        if missing := [name for name, figure in (("MTTF", mttf), ("gamma-percent life", gamma_life)) if not figure]:
+            why = "There are too few histories" if lives.complete else "Histories end with the mission"
+            notes.append(f"{why}, so they give no {' or '.join(missing)}.")
+        if lives.failed == 0:
+            notes.append("No history failed within the mission: only the upper end of the unreliability says anything.")
+        figures = lives.unreliability(), mttf, gamma_life
+        return Result(scenario, method, *figures, points, causes, runs=lives.runs, seed=seed, notes=tuple(notes))

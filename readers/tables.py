@@ -1,0 +1,182 @@
+"""Tables as spreadsheets save them: CSV, TSV or xlsx, with titles, gaps, padding and either decimal mark."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from rotawatt.model import limits, units
+from rotawatt.model.errors import InputError, LimitError, located, shown
+from rotawatt.readers.text import FileName, decode, read_bytes
+
+Reader = Callable[[object, units.DecimalMark], float]
+
+
+class Row(NamedTuple):
+    """A row's number in its file, and its cells as trimmed text."""
+
+    line: int
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows of a file, all of one width, without empty rows and columns, comments or a one-cell title."""
+
+    source: str
+    rows: tuple[Row, ...]
+    delimiter: str | None  # None for a workbook
+
+    def error(self, row: Row, problem: str, column: int | None = None) -> InputError:
+        """An error that names the file, the row and, given a `column` (from 0), the cell."""
+        cell = "" if column is None else f", column {column + 1}, {shown(row.cells[column])}"
+        return InputError(f"{self.source}: row {row.line}{cell}: {problem}")
+
+    def number(self, row: Row, column: int, read: Reader = units.number) -> float:
+        """A cell as a finite number. `read` may be `units.share`, `units.hours` or `units.rate` to allow a unit."""
+        try:
+            value = read(row.cells[column], self.decimal)
+        except InputError as error:
+            raise self.error(row, str(error) if row.cells[column] else "is empty", column) from None
+        if abs(value) == float("inf"):
+            raise self.error(row, "must be finite", column)
+        return value
+
+    def is_number(self, cell: str) -> bool:
+        """Whether `cell` is a number or a percentage, however ambiguous."""
+        return re.fullmatch(r"[+\u2212-]?[.,]?\d[\d ,.']*([eE][+\u2212-]?\d+)? ?%?", cell) is not None
+
+    @cached_property
+    def decimal(self) -> units.DecimalMark:
+        """The table's decimal mark, where its cells or its semicolons show it."""
+        cells = {cell for row in self.rows for cell in row.cells if "," in cell or "." in cell}
+        marks = {units.decimal_mark(cell) for cell in cells if len(cell) < 40} - {None}
+        if marks:
+            return marks.pop() if len(marks) == 1 else None
+        return "," if self.delimiter == ";" and any("," in cell and self.is_number(cell) for cell in cells) else None
+
+    def find_header(
+        self, columns: Mapping[str, Sequence[str]], required: Iterable[str] = ()
+    ) -> tuple[dict[str, int], Row, tuple[Row, ...]] | None:
+        """The places of `columns` (each a name and its headings), the header row, and the rows below; or None.
+
+        The header is the early row that has all `required` columns and the most others. A heading matches in any
+        letter case, and with a unit after it: "Temperature, °C" and "temperature (C)" are both "temperature".
+        """
+        names = {heading(text): name for name, texts in columns.items() for text in (name, *texts)}
+        best: tuple[int, list[tuple[str, int]]] = (0, [])
+        for index, row in enumerate(self.rows[:20]):
+            keys = (names.get(heading(cell)) or names.get(heading(_without_unit(cell))) for cell in row.cells)
+            found = [(name, column) for column, name in enumerate(keys) if name]
+            if set(required) <= dict(found).keys() and len(found) > len(best[1]):
+                best = index, found
+        index, found = best
+        if not found:
+            return None
+        places: dict[str, int] = {}
+        for name, column in found:
+            if places.setdefault(name, column) != column:
+                raise self.error(self.rows[index], f"is a second {name!r} column", column)
+        return (
+            places,
+            self.rows[index],
+            tuple(row for row in self.rows[index + 1 :] if row.cells != self.rows[index][1]),
+        )
+
+    def header(
+        self, columns: Mapping[str, Sequence[str]], required: Sequence[str]
+    ) -> tuple[dict[str, int], Row, tuple[Row, ...]]:
+        """As `find_header`, where a header and at least one row below it are a must."""
+        found = self.find_header(columns, required)
+        if found is None:
+            wanted = ", ".join(required or columns)
+            raise self.error(self.rows[0], f"expected a header with {wanted}; found {shown(self.rows[0].cells)}")
+        if not found[2]:
+            raise self.error(found[1], "there are no rows below this header")
+        return found
+
+
+def heading(text: str) -> str:
+    """A heading in one spelling: lower case, single spaces, no underscores."""
+    return " ".join(text.casefold().replace("_", " ").split()).rstrip(":")
+
+
+def _without_unit(text: str) -> str:
+    return re.split(r"[(\[,%°]", text)[0]
+
+
+def read_table(path: FileName) -> Table:
+    """Read a CSV, TSV or xlsx file, by its content and not its name."""
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: is an old or password-protected workbook; save it as xlsx or CSV")
+    delimiter = None
+    text = None if data.startswith(b"PK\x03\x04") else decode(data, path)
+    with located(path):
+        if text is None:
+            from rotawatt.readers.workbook import workbook_rows
+
+            raw = workbook_rows(data)
+        else:
+            delimiter, raw = _delimited(text)
+        return Table(str(path), _tidy(raw), delimiter)
+
+
+def _delimited(text: str) -> tuple[str, Iterator[tuple[int, Sequence[str]]]]:
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _delimiter(text)
+    limits.require(text.count(delimiter) + text.count("\n"), limits.TABLE_CELLS, "cells")
+    if delimiter == " ":
+        text = "\n".join(line.strip() for line in text.split("\n"))
+    text = re.sub(r"(?m)^[ \t]*#(?: .*|#.*|)$", "", text)
+
+    def rows() -> Iterator[tuple[int, Sequence[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        line = 1
+        try:
+            for cells in reader:
+                if reader.line_num > line and any(cell.endswith("\n") and delimiter in cell for cell in cells):
+                    raise InputError(f"row {line}: a quotation mark is never closed")
+                yield line, cells
+                line = reader.line_num + 1
+        except (csv.Error, ValueError) as error:
+            raise error if isinstance(error, InputError) else InputError(f"row {line}: {error}") from None
+
+    return delimiter, rows()
+
+
+def _delimiter(text: str) -> str:
+    """The mark that splits most lines alike. A comma comes after the others, as it may be a decimal mark."""
+    bare = re.sub(r'"[^"]*"', "x", text[:200_000])
+    lines = [line for line in bare.split("\n") if line.strip() and not line.startswith("# ")][:200]
+
+    def agreement(mark: str) -> int:
+        widths = Counter(line.count(mark) for line in lines if mark in line.strip(" "))
+        return max(widths.values(), default=0)
+
+    scores = {mark: agreement(mark) for mark in "\t;|,"}
+    for mark in "\t;|":
+        if scores[mark] and scores[mark] >= max(0.6 * max(scores.values()), min(2, scores[","])):
+            return mark
+    return "," if scores[","] or 2 * agreement(" ") <= len(lines) else " "
+
+
+def _tidy(raw: Iterable[tuple[int, Sequence[str]]]) -> tuple[Row, ...]:
+    rows = [Row(line, tuple(map(str.strip, cells))) for line, cells in raw]
+    rows = [row for row in rows if any(row.cells)]
+    if not rows:
+        raise InputError("is empty")
+    first = next((index for index, row in enumerate(rows) if sum(map(bool, row.cells)) > 1), 0)
+    if first and not any(rows[first - 1].cells[:1]) and rows[first].cells[0]:
+        first -= 1  # a header with an empty corner and one column
+    rows = rows[first:]
+    used = sorted({column for row in rows for column, cell in enumerate(row.cells) if cell})
+    if len(used) * len(rows) > limits.TABLE_CELLS:
+        raise LimitError(f"has more than the limit of {limits.TABLE_CELLS:,} cells")
+    return tuple(Row(line, tuple(cells[k] if k < len(cells) else "" for k in used)) for line, cells in rows)

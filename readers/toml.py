@@ -1,0 +1,56 @@
+"""TOML files, forgiving what editors do to them."""
+
+import re
+import tomllib
+from typing import Any
+
+from rotawatt.model import limits
+from rotawatt.model.errors import InputError, LimitError, located, shown
+from rotawatt.readers.text import FileName, read_text
+
+_STRAIGHT = str.maketrans("“”„«»‘’−", '"""""\'\'-')
+_NOT_STRUCTURE = re.compile(r'"""[\s\S]*?"""|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*')
+_CONSTANT = re.compile(r"(=\s*)(true|false|inf)(?=\s*(?:#|$))", re.IGNORECASE | re.MULTILINE)
+
+
+def read_toml(path: FileName) -> dict[str, Any]:
+    """A TOML file as nested dicts. A syntax error quotes its line."""
+    text = read_text(path, limits.TOML_BYTES)
+    with located(path):
+        _check_nesting(text)
+        try:
+            return tomllib.loads(text)
+        except ValueError as error:
+            fault = error
+        try:  # a word processor's quotes and minus signs, or True for true
+            return tomllib.loads(_CONSTANT.sub(lambda found: found[0].lower(), text.translate(_STRAIGHT)))
+        except ValueError:
+            raise InputError(_explain(text, fault)) from None
+
+
+def _check_nesting(text: str) -> None:
+    depth = 0
+    bare = _NOT_STRUCTURE.sub("", text)
+    for bracket in re.finditer(r"[][{}]", bare):
+        depth += 1 if bracket[0] in "[{" else -1
+        limits.require(depth, limits.NESTING, "levels of nesting")
+    if re.search(rf"(?:\.[\w \t-]*+){{{limits.NESTING}}}", bare):
+        raise LimitError(f"a dotted key is past the limit of {limits.NESTING} levels of nesting")
+
+
+def _explain(text: str, error: ValueError) -> str:
+    found = re.search(r" \(at line (\d+), column \d+\)", str(error))
+    if found is None:
+        return f"is not valid TOML: {error}"
+    line = text.split("\n")[int(found[1]) - 1].strip()
+    value = line.partition("=")[2].partition("#")[0].strip()
+    problem = "is not valid TOML: " + str(error).replace(found[0], "")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", value):
+        problem = f"is ambiguous: write {value.replace(',', '')} or, for a decimal comma, {value.replace(',', '.')}"
+    elif re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", value):
+        problem = f"TOML has no decimal comma; write {value.replace(',', '.')}"
+    elif "\\" in value:
+        problem = "a backslash needs 'single quotes', or write / for it"
+    elif re.fullmatch(r"[\w.,%/°+ -]+", value) and "overwrite" not in problem:
+        problem = f'this value needs quotes: "{value}"'
+    return f"line {found[1]}, {shown(line)}: {problem}"
