@@ -1,0 +1,1 @@
+"""SimPy processes, and the trace they write."""

@@ -1,0 +1,49 @@
+"""The rotation scheduler: a process that keeps the clock, and only ever asks for a rotation."""
+
+import math
+
+from rotawatt.model.sections import SAME_TIME, Rotation
+from rotawatt.processes.events import STOP, TICK, Mailbox, Steps
+from rotawatt.processes.site import Report, Site
+
+_REQUEST = Report("tick")
+
+
+class Scheduler:
+    """Ticks are counted from an anchor and not added up, so that the thousandth is as exact as the first."""
+
+    def __init__(self, site: Site, rotation: Rotation | None) -> None:
+        self.out = 0  # channels known to be out, which pick the period from a list
+        self._site = site
+        self._set(rotation)
+        self.orders = Mailbox(site.env, TICK)
+        self.process = site.env.process(self._run())
+
+    def restart(self, rotation: Rotation | None) -> None:
+        """Start the clock anew with these settings; None stops it. A fixed clock keeps to its multiples."""
+        self._set(rotation)
+        self.orders.put("restart")
+
+    def _set(self, rotation: Rotation | None) -> None:
+        self._anchor, self._count = self._site.env.now - self._site.start, 1
+        self._period = rotation.period_with(self.out) if rotation else math.inf
+        self._end = rotation.end if rotation else 0.0
+        self._situational = rotation if rotation and len(rotation.periods) > 1 else None
+        if rotation and rotation.clock == "fixed":
+            self._anchor, self._count = 0.0, math.floor(self._anchor / self._period * (1 + SAME_TIME)) + 1
+
+    def _run(self) -> Steps:
+        site = self._site
+        while True:
+            time = self._anchor + self._count * self._period
+            due = site.start + time if time < self._end else math.inf
+            order = yield self.orders.get(due)
+            while order is None and site.appointments and min(site.appointments) <= due * (1 + SAME_TIME):
+                order = yield self.orders.get(min(site.appointments))
+            if order is STOP:
+                return
+            if order is None:
+                site.inbox.put(_REQUEST)
+                self._count += 1
+                if self._situational and (period := self._situational.period_with(self.out)) != self._period:
+                    self._anchor, self._period, self._count = time, period, 1

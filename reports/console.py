@@ -1,0 +1,70 @@
+"""Tables, sentences and a progress bar on the terminal. Users' text is never taken for markup."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Column, Table
+from rich.text import Text
+
+from rotawatt.model.sampling import Progress
+from rotawatt.model.summary import Rows, Summary, Viewable, as_text, frame_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """`text` without the control characters that would drive a terminal."""
+    return _CONTROL.sub("?", text)
+
+
+def show(thing: "Viewable | Summary | pd.DataFrame | str", title: str = "") -> None:
+    """Print a result, a summary, a frame (under `title`) or a sentence."""
+    console = Console(highlight=False)
+    if isinstance(thing, str):
+        console.print(Text(printable(thing)), soft_wrap=True)
+        return
+    if isinstance(thing, Viewable):
+        thing = thing.summary()
+    summary = thing if isinstance(thing, Summary) else Summary(title, [frame_rows(thing)])
+    if summary.title:
+        console.print(Text(printable(summary.title), style="bold"), soft_wrap=True)
+    for rows in summary.tables:
+        _print_table(console, [[printable(cell) for cell in row] for row in rows])
+    for note in summary.notes:
+        console.print(Text(printable(note)), soft_wrap=not console.is_terminal)
+
+
+def _print_table(console: Console, rows: Rows) -> None:
+    """A table is never squeezed or cut: one too wide or too long for Rich is printed plainly."""
+    if len(rows) > 200 or sum(max(map(cell_len, column)) + 3 for column in zip(*rows, strict=True)) > console.width:
+        print(f"\n{as_text(rows)}\n")
+        return
+    table = Table(*(Column(Text(name)) for name in rows[0]), box=box.SIMPLE_HEAD, pad_edge=False)
+    for row in rows[1:]:
+        table.add_row(*map(Text, row))
+    console.print(table)
+
+
+@contextmanager
+def progress_bar(what: str = "histories") -> Iterator[Progress | None]:
+    """A callback that draws a bar on standard error; None where that is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+
+    columns: list[Any] = [progress.BarColumn(), "{task.completed:,.0f} of {task.total:,.0f} " + what]
+    with progress.Progress(
+        *columns, progress.TimeRemainingColumn(), console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("", total=1, visible=False)
+        yield lambda done, total: bar.update(task, completed=done, total=total, visible=True)

@@ -1,0 +1,9 @@
+"""Reliability of redundant power converters with rotating channels, and of the supply around them.
+
+The names here are the public ones; docs/python.md lists them. Each is imported on first use, as `__init__.pyi` says.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+__version__ = "0.1.0"

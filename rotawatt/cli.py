@@ -1,0 +1,89 @@
+"""The `rotawatt` command. Errors are printed here, and nowhere else."""
+
+import io
+import logging
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from rotawatt import __version__, commands
+from rotawatt.model.errors import InputError
+from rotawatt.readers.text import watching
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"rotawatt {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """How reliable is a redundant power converter, and does rotating its channels help?
+
+    Start with `rotawatt init`, then `rotawatt run vr-modules.toml`.
+    """
+
+
+def build() -> typer.Typer:
+    """The command line. Each module of `rotawatt.commands` adds its `COMMANDS` under its `SUBJECT`."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = import_module(f"rotawatt.commands.{found.name}")
+        for command in getattr(module, "COMMANDS", ()):
+            app.command(rich_help_panel=module.SUBJECT)(command)
+    return app
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(record.getMessage())
+
+
+def _say(message: str) -> None:
+    from rotawatt.reports.console import printable
+
+    print(printable(message), file=sys.stderr)
+
+
+def execute(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 0 done, 2 bad input or an unfit method, 1 anything else."""
+    log, notes = logging.getLogger("rotawatt"), _Notes()
+    log.addHandler(notes)
+    log.setLevel(logging.INFO)
+    try:
+        with watching():
+            build()(args=argv, prog_name="rotawatt")
+    except InputError as error:
+        _say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        return 2
+    except SystemExit as stop:
+        if stop.code == 130:  # Typer's word for Ctrl-C
+            _say("Interrupted.")
+        return stop.code if stop.code in (0, 2) else 1
+    finally:
+        log.removeHandler(notes)
+    return 0
+
+
+def main() -> None:
+    os.environ["MPLBACKEND"] = "agg"  # plots go to files
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console lacks some letters
+    sys.exit(execute())

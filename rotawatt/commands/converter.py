@@ -1,0 +1,151 @@
+"""The converter's own commands: `init`, `run` and `trace`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rotawatt.commands import options as shared
+from rotawatt.model.errors import InputError, located, suggest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rotawatt.model.history import History
+
+_TABLES = ("events", "channels", "grid")
+
+
+def init(
+    name: Annotated[
+        str, typer.Argument(help="vr-modules, wearing-shelf, server-supplies, or another shipped file.")
+    ] = "vr-modules",
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write it; by default, here.")] = None,
+) -> None:
+    """Write out a shipped scenario to edit. An existing file is never overwritten."""
+    from rotawatt.experiments import scenarios
+    from rotawatt.reports import console, files
+
+    source = scenarios.path(name)
+    target = out or Path(source.name)
+    files.check_output(target)
+    if target.exists():
+        raise InputError(f"{target}: exists already; choose another name with --out")
+    files.write(target, source.read_bytes())
+    console.show(f"Wrote {target}" + (f". Next: rotawatt run {target}" if source.stem in scenarios.CONVERTERS else ""))
+
+
+def run(
+    file: shared.ScenarioFile,
+    method: shared.Method = "auto",
+    runs: shared.Runs = None,
+    seed: shared.Seed = 0,
+    precision: shared.Precision = None,
+    workers: shared.Workers = 1,
+    scheduler: shared.Scheduler = None,
+    mission_only: shared.MissionOnly = False,
+    json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Unreliability, MTTF and gamma-percent life, each with its interval. The table and the plot are the curve."""
+    from rotawatt.readers.scenario import load_scenario
+
+    scenario = load_scenario(file)
+    delivery = shared.Delivery(json, out, plot)
+    from rotawatt.experiments.engines import evaluate
+    from rotawatt.model.sampling import Sampling
+    from rotawatt.reports.console import progress_bar
+
+    with progress_bar() as progress:
+        sampling = Sampling(runs, seed, precision, workers, scheduler, progress, interruptible=True)
+        with located(file):
+            result = evaluate(scenario, method, sampling, mission_only=mission_only)
+
+    def draw() -> Any:
+        from rotawatt.reports.curves import plot_result
+
+        return plot_result(result)
+
+    record = result.to_dict()
+    record["inputs"] |= {"method": method, "runs": runs, "precision": precision, "mission_only": mission_only}
+    delivery.send(result, record, table=lambda: result.curve, plot=draw)
+
+
+def trace(
+    file: shared.ScenarioFile,
+    seed: shared.Seed = 0,
+    number: Annotated[int | None, typer.Option("--run", metavar="I", help="Replay history number I, from 0.")] = None,
+    fail: Annotated[list[str] | None, typer.Option(metavar="CHANNEL@TIME", help="Inject a failure: 2@150.")] = None,
+    first_failed: Annotated[
+        bool, typer.Option("--first-failed", help="Show the first history that fails within its mission.")
+    ] = False,
+    runs: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Histories to put into one table; with --first-failed, the most to search."),
+    ] = None,
+    table: Annotated[str, typer.Option(help="The table to print or save: events, channels or grid.")] = "events",
+    window: shared.Window = None,
+    json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+) -> None:
+    """One history, event by event, to the end of the mission or the converter's failure. The plot is its timeline."""
+    from rotawatt.readers.scenario import load_scenario
+
+    scenario = load_scenario(file)
+    delivery = shared.Delivery(json, out, plot)
+    table, span, injected = table.lower(), shared.split_window(window), [_injection(text) for text in fail or ()]
+    if table not in _TABLES:
+        raise InputError(f"--table {table!r}: unknown; {suggest(table, _TABLES)}")
+    if (first_failed or runs is not None) and (fail or number is not None):
+        raise InputError("--fail and --run make one history, so they do not go with --first-failed or --runs")
+    if span and not plot:
+        raise InputError("--window sets what the plot shows, so it needs --plot")
+    from rotawatt.experiments import one_history
+    from rotawatt.model.summary import Summary, frame_rows
+    from rotawatt.reports.console import progress_bar
+
+    record: dict[str, Any] = {"seed": seed, "inputs": {"scenario": scenario, "fail": fail or [], "runs": runs}}
+    if runs is not None and not first_failed:
+        if plot or table != "events":
+            raise InputError("--plot and --table show one history; choose it with --run I")
+        frame = one_history.traces(scenario, runs, seed=seed)
+        view = Summary(f"{runs:,} histories of seed {seed}", [] if out or json else [frame_rows(frame, 8)])
+        delivery.send(view, record | {"events": frame}, table=lambda: frame, plot=lambda: None)
+        return
+    if first_failed:
+        with progress_bar() as progress:
+            history = one_history.first_failed(scenario, seed=seed, runs=runs, progress=progress)
+    else:
+        history = one_history.trace(scenario, seed=seed, run=number or 0, fail=injected)
+
+    def draw() -> Any:
+        from rotawatt.reports.timeline import plot_timeline
+
+        return plot_timeline(history, window=span)
+
+    frame, view = _table(history, table), history.summary()
+    if not (out or json or table == "channels"):
+        view = Summary("", [frame_rows(frame, 8)], [view.title])
+    record |= {"run": history.run, "end": history.end, "failure_time": history.failure_time}
+    delivery.send(
+        view, record | {"events": history.trace, "channels": history.channels}, table=lambda: frame, plot=draw
+    )
+
+
+def _injection(text: str) -> tuple[int, str]:
+    channel, at, time = text.partition("@")
+    if not at or not channel.strip().isdecimal() or len(channel) > 9:
+        raise InputError(f"--fail {text!r}: must be CHANNEL@TIME, as in 2@150")
+    return int(channel), time
+
+
+def _table(history: "History", name: str) -> "pd.DataFrame":
+    if name == "grid":
+        return history.grid().reset_index()
+    return history.trace if name == "events" else history.channels
+
+
+SUBJECT = "The converter"
+COMMANDS = (init, run, trace)

@@ -1,0 +1,118 @@
+"""The options that commands share, so that each means the same everywhere, and the delivery of their results."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rotawatt.model import units
+from rotawatt.model.errors import InputError
+from rotawatt.readers.text import files_read
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def parsed(read: Callable[[str], float]) -> Callable[[str], float]:
+    """A Typer parser for a number as a file may give it: "7 d" with `units.hours` or "1%" with `units.share`."""
+
+    def parse(text: str) -> float:
+        try:
+            return read(text)
+        except InputError as error:
+            raise typer.BadParameter(f"{text!r} {error}") from None
+
+    return parse
+
+
+def _count(text: str) -> int:
+    if not (value := units.number(str(text).replace("_", ""))).is_integer():
+        raise InputError("must be a whole number")
+    return int(value)
+
+
+ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).", show_default=False)]
+Method = Annotated[str, typer.Option(help="The engine: auto, exact, fast, rare or des.")]
+Runs = Annotated[
+    int | None,
+    typer.Option(parser=parsed(_count), metavar="N", help="Histories to sample; with --precision, the most to sample."),
+]
+Seed = Annotated[int, typer.Option(metavar="S", help="One seed gives one result, whatever the workers.")]
+Precision = Annotated[
+    float | None,
+    typer.Option(
+        parser=parsed(units.share), metavar="SHARE", help="Sample until the interval's half-width is this, as in 1%."
+    ),
+]
+Workers = Annotated[int, typer.Option(metavar="W", help="Local cores to use; 0 for all.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")]
+MissionOnly = Annotated[bool, typer.Option("--mission-only", help="End each history with the mission.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Save the whole result as .json, or its table as .csv, .tsv or .xlsx."),
+]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Save the plot as .png, .svg or .pdf.")]
+Window = Annotated[
+    str | None, typer.Option(metavar="START:END", help='The stretch of time to plot, as in 0:2000 or "1 y:2 y".')
+]
+
+
+def split_window(text: str | None) -> tuple[str | None, str | None] | None:
+    """The two sides of `--window`."""
+    if text is None:
+        return None
+    if text.count(":") != 1:
+        raise InputError(f"--window {text!r}: must be START:END, as in 0:2000")
+    start, end = text.split(":")
+    return start.strip() or None, end.strip() or None
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where a command's result goes. Make it after reading the inputs and before the work: it checks the names."""
+
+    json: bool = False
+    out: Path | None = None
+    plot: Path | None = None
+
+    def __post_init__(self) -> None:
+        from rotawatt.reports import files
+
+        for path, endings in ((self.out, (".json", *files.TABLES)), (self.plot, files.PLOTS)):
+            if path is not None:
+                files.check_output(path, endings, files_read())
+
+    def send(
+        self,
+        view: Any,
+        record: Mapping[str, Any],
+        *,
+        table: Callable[[], "pd.DataFrame"],
+        plot: Callable[[], Any],
+    ) -> None:
+        """Print `view` (anything that `console.show` takes) or the JSON `record`, and save what was asked for.
+
+        `record` holds `inputs` and `seed` (None where nothing is sampled). If it is `partial`, the exit status is 1.
+        """
+        from rotawatt.reports import console, files
+
+        whole = files.stamped(record)
+        contents = {}
+        if self.out is not None:
+            about = {key: whole[key] for key in ("format", "version", "seed", "inputs")}
+            contents[self.out] = files.render(whole if self.out.suffix.lower() == ".json" else table(), self.out, about)
+        if self.plot is not None:
+            contents[self.plot] = files.render(plot(), self.plot)
+        for path, content in contents.items():
+            files.write(path, content)
+        if self.json:
+            print(files.to_json(whole))
+        else:
+            console.show(view)
+            for path in contents:
+                console.show(f"Saved {path}")
+        if record.get("partial"):
+            raise typer.Exit(1)

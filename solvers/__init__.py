@@ -1,0 +1,1 @@
+"""The same questions without an event loop."""

@@ -1,0 +1,81 @@
+"""Numba kernels that are cached on disk, say when they compile, and work from a read-only install."""
+
+import getpass
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+log = logging.getLogger("rotawatt")
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It may not allocate, and so pays for no reference counts."""
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**_OPTIONS, **bare)(function))
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is compiled once per version of its source."""
+    folder = _cache_folder(Path(function.__code__.co_filename))
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        return cast(Function, numba.njit(cache=bool(folder), no_cfunc_wrapper=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@cache
+def _cache_folder(source: Path) -> str:
+    """A writable folder named after the sources beside `source`; "" if there is none.
+
+    Numba itself notices a change in a kernel's own file only, and would run stale copies of its helpers.
+    """
+    files = sorted({*source.parent.glob("*.py"), Path(__file__), Path(__file__).with_name("draws.py")})
+    name = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+    roots = [os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir("rotawatt"), _private_temporary_folder]
+    for root in filter(None, roots):
+        try:
+            folder = Path(root() if callable(root) else root) / name
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, KeyError):
+            continue
+        return str(folder)
+    return ""
+
+
+def _private_temporary_folder() -> Path:
+    """Cached kernels are code, so a folder that another user could write to will not do."""
+    folder = Path(tempfile.gettempdir()) / f"rotawatt-{getpass.getuser()}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    if hasattr(os, "getuid") and (folder.lstat().st_uid != os.getuid() or folder.lstat().st_mode & 0o022):
+        raise PermissionError(folder)
+    return folder
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("rotawatt."):
+            self.said = True
+            log.warning("Compiling a kernel. This takes some seconds, and only the first time.")
+
+    def on_end(self, happening: Any) -> None:
+        """Nothing more to say."""
+
+
+event.register("numba:compile", _Announcer())
