@@ -16,6 +16,26 @@ WORKERS = 256
 TRACE_ROWS = 500_000
 DES_STEPS_PER_HISTORY = 1_000_000
 DES_STEPS_PER_RUN = 200_000_000
+FAST_STEPS_PER_HISTORY = 2_000_000
+FAST_STEPS_PER_RUN = 10**12
+EXACT_STATES = 10_000
+EXACT_BUILD_STEPS = 6_000_000  # channels looked at while listing the states
+EXACT_OPERATIONS = 8 * 10**9  # multiplications on one time grid
+EXACT_ENTRIES = 15_000_000  # matrix entries held at once
+
+# Systems and fault trees
+SYSTEM_ELEMENTS = 20_000
+FAULT_TREE_TAGS = 500_000
+DIAGRAM_NODES = 12_000_000
+LISTED_SETS = 100_000
+SYSTEM_EVENTS_PER_HISTORY = 100_000_000
+SYSTEM_EVENTS_PER_RUN = 10**12
+CONVERTER_RENEWALS = 1_024
+
+# Markov chains
+CHAIN_STATES = 900
+CHAIN_STEPS = 100_000
+CHAIN_CELLS = 2_000_000  # states times steps
 
 
 def require(amount: float, limit: float, what: str, advice: str = "") -> None:
