@@ -32,11 +32,15 @@ class Sampling:
         if self.runs is not None:
             object.__setattr__(self, "runs", checked("runs", self.runs, whole(1, limits.HISTORIES)))
         if self.precision is not None:
-            check = bounded(units.share, 1e-6, 0.5, 'a share from 1e-6 to 0.5, such as 0.01 or "1%"')
-            object.__setattr__(self, "precision", checked("precision", self.precision, check))
+            object.__setattr__(self, "precision", check_precision(self.precision))
         object.__setattr__(self, "seed", check_seed(self.seed))
         workers = checked("workers", self.workers, whole(0, limits.WORKERS))
         object.__setattr__(self, "workers", workers or os.cpu_count() or 1)
+
+
+def check_precision(precision: float | str) -> float:
+    """`precision` as a share."""
+    return checked("precision", precision, bounded(units.share, 1e-6, 0.5, 'from 1e-6 to 0.5, such as 0.01 or "1%"'))
 
 
 def check_seed(seed: int) -> int:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.extending import register_jitable
 
 log = logging.getLogger("rotawatt")
 
@@ -24,7 +25,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. It may not allocate, and so pays for no reference counts."""
     bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**_OPTIONS, **bare)(function))
+    return cast(Function, register_jitable(**_OPTIONS, **bare)(function))  # njit would compile it per constant argument
 
 
 def kernel(function: Function) -> Function:

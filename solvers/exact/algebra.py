@@ -1,0 +1,163 @@
+"""Exponentials and powers of Markov matrices, by adding and multiplying non-negative numbers only.
+
+Nothing is subtracted, so a probability of 1e-15 has as many right digits as one of 0.5, and equal rates are no special
+case. A distribution is a row vector. The last columns of every matrix are the chain's counters.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from rotawatt.model import limits
+from rotawatt.model.errors import LimitError
+from rotawatt.model.lifetimes import Floats
+from rotawatt.model.state_space import COUNTERS, Entries, StateSpace
+
+Matrix = Any  # a NumPy array where small or full, else a SciPy CSR array
+
+_DENSE = 64
+_JUMPS = 8.0  # the mean number of jumps in the longest time that one series covers
+_TERMS = 64  # P(Poisson(8) >= 64) is about 2e-35
+TRUNCATION = 1e-34
+_LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(_TERMS)])
+_ORDERS = np.arange(_TERMS)
+_CALL = 5000  # the fixed cost of one product, in multiplications
+
+
+def matrix(entries: Entries, diagonal: Floats) -> Matrix:
+    """The matrix of `entries`, plus `diagonal`."""
+    if diagonal.size <= _DENSE:
+        result = np.diag(diagonal)
+        for place, value in entries.items():
+            result[place] += value
+        return result
+    rows, columns = np.array(list(entries), int).reshape(-1, 2).T
+    shape = diagonal.size, diagonal.size
+    return sparse.csr_array((list(entries.values()), (rows, columns)), shape=shape) + sparse.diags_array(diagonal)
+
+
+class Powers:
+    """Products with high powers of one matrix. It is squared whenever that has become cheaper than stepping on."""
+
+    def __init__(self, step: Matrix) -> None:
+        self._ladder = [step.T]  # transposed, since SciPy is quick at matrix @ vector only
+        self._spent = self._since_squaring = 0.0
+        self._squaring = _squaring_cost(step)
+
+    def advance(self, vector: Floats, steps: int) -> Floats:
+        """`vector` after `steps` steps."""
+        while (repeats := steps >> (len(self._ladder) - 1)) > 1 and self._worth_squaring(repeats):
+            self._square()
+        cost = repeats * (self._ladder[-1].size + _CALL)
+        self._since_squaring += cost
+        self._spend(cost)
+        for _ in range(repeats):
+            vector = self._ladder[-1] @ vector
+        for level, power in enumerate(self._ladder[:-1]):
+            if steps >> level & 1:
+                vector = power @ vector
+        return vector
+
+    def _worth_squaring(self, repeats: int) -> bool:
+        top = self._ladder[-1].size
+        room = sum(power.size for power in self._ladder) + 4 * top < limits.EXACT_ENTRIES
+        return bool(room and self._since_squaring + repeats * (top + _CALL) > 2 * self._squaring)
+
+    def _square(self) -> None:
+        self._spend(self._squaring)
+        top = self._ladder[-1].T
+        if sparse.issparse(top) and top.size > 0.15 * top.shape[0] ** 2 and top.shape[0] < 700:
+            top = top.toarray()
+        top = _stochastic(top @ top)
+        self._ladder.append(top.T)
+        self._since_squaring, self._squaring = 0.0, _squaring_cost(top)
+
+    def _spend(self, cost: float) -> None:
+        self._spent += cost
+        if self._spent > limits.EXACT_OPERATIONS:
+            raise LimitError(f"its states and ticks take more than the limit of {limits.EXACT_OPERATIONS:,} operations")
+
+
+def _squaring_cost(power: Matrix) -> float:
+    if not sparse.issparse(power):
+        return float(power.shape[0] ** 3 / 8 + 3 * _CALL)
+    power = power.tocsr()
+    return 4.0 * float(np.diff(power.indptr)[power.indices].sum()) + 100 * _CALL
+
+
+def _stochastic(power: Matrix) -> Matrix:
+    """Rescale each row's probabilities to a sum of 1; otherwise every squaring would double its rounding error."""
+    is_state = (np.arange(power.shape[0]) < power.shape[0] - len(COUNTERS)).astype(float)
+    sums = power @ is_state
+    sums[sums == 0] = 1
+    return sparse.diags_array(1 / sums) @ power if sparse.issparse(power) else power / sums[:, None]
+
+
+class Flow:
+    """The chain between ticks, by uniformisation: exp(Gt) is a Poisson mixture of the powers of I + G/q."""
+
+    def __init__(self, space: StateSpace) -> None:
+        leaving = np.zeros(space.width)
+        for (row, column), rate in space.rates.items():
+            if column <= space.size:
+                leaving[row] += rate
+        self.leaving, self._rate = leaving, float(leaving.max())
+        self.span = _JUMPS / self._rate
+        self._jump = matrix({at: rate / self._rate for at, rate in space.rates.items()}, 1 - leaving / self._rate)
+        self._depth = max(space.out) + 3
+        self._stack = None if sparse.issparse(self._jump) else _first_powers(self._jump)
+        self._powers: Powers | None = None
+
+    def over(self, time: float) -> Matrix:
+        """exp(G time)."""
+        halvings = max(0, math.ceil(math.log2(time / self.span)))
+        weights = self._weights(np.array([time / 2**halvings]))[0]
+        if self._stack is not None:
+            result = (weights @ self._stack.reshape(_TERMS, -1)).reshape(self._jump.shape)
+        else:
+            term = sparse.eye_array(self._jump.shape[0], format="csr")
+            result = weights[0] * term
+            for weight in weights[1 : self._terms(weights)]:
+                term = term @ self._jump
+                result += weight * term
+                limits.require(3 * result.size, limits.EXACT_ENTRIES, "matrix entries")
+        for _ in range(halvings):
+            result = _stochastic(result @ result)
+        return result
+
+    def rows(self, vectors: Floats, times: Floats) -> Floats:
+        """Each row of `vectors` after its own time."""
+        if times.max() > self.span:
+            self._powers = powers = self._powers or Powers(self.over(self.span))
+            spans, times = np.divmod(times, self.span)
+            vectors = np.array([powers.advance(row, int(count)) for row, count in zip(vectors, spans, strict=True)])
+        weights = self._weights(times)
+        if self._stack is not None:
+            each = (weights @ self._stack.reshape(_TERMS, -1)).reshape(len(times), *self._jump.shape)
+            return np.asarray((vectors[:, None] @ each)[:, 0])
+        term, jump = vectors.T.copy(), self._jump.T
+        result = term * weights[:, 0]
+        for order in range(1, self._terms(weights.max(axis=0))):
+            term = jump @ term
+            result += term * weights[:, order]
+        return result.T
+
+    def _weights(self, times: Floats) -> Floats:
+        jumps = np.maximum(self._rate * times, 1e-300)[:, None]
+        logs = _ORDERS * np.log(jumps) - jumps - _LOG_FACTORIALS
+        return np.asarray(np.exp(logs, out=np.zeros_like(logs), where=logs > -500))  # subnormal numbers are slow
+
+    def _terms(self, weights: Floats) -> int:
+        """Enough terms to leave out less than `TRUNCATION`, and to reach well past the deepest state."""
+        return max(int(np.flatnonzero(weights > TRUNCATION / 10)[-1]) + 1, min(_TERMS, self._depth + 8))
+
+
+def _first_powers(jump: Floats) -> Floats:
+    stack = np.empty((_TERMS, *jump.shape))
+    stack[0], known = np.eye(len(jump)), 1
+    while known < _TERMS:
+        np.matmul(stack[:known].reshape(-1, len(jump)), jump, out=stack[known : 2 * known].reshape(-1, len(jump)))
+        jump, known = jump @ jump, 2 * known
+    return stack

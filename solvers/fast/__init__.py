@@ -1,0 +1,1 @@
+"""The fast and rare engines: converter histories in Numba kernels."""
