@@ -19,7 +19,7 @@ DES_STEPS_PER_RUN = 200_000_000
 FAST_STEPS_PER_HISTORY = 2_000_000
 FAST_STEPS_PER_RUN = 10**12
 EXACT_STATES = 10_000
-EXACT_BUILD_STEPS = 6_000_000  # channels looked at while listing the states
+EXACT_BUILD_STEPS = 6_000_000  # the work of listing the states, which grows with their transitions and channels
 EXACT_OPERATIONS = 8 * 10**9  # multiplications on one time grid
 EXACT_ENTRIES = 15_000_000  # matrix entries held at once
 
@@ -36,6 +36,18 @@ CONVERTER_RENEWALS = 1_024
 CHAIN_STATES = 900
 CHAIN_STEPS = 100_000
 CHAIN_CELLS = 2_000_000  # states times steps
+
+# Control networks. A step is one node or link looked at.
+NETWORK_NODES = 20_000
+NETWORK_LINKS = 50_000
+NETWORK_TAGS = 1_000_000  # XML tags, or lines and lists of a GML file
+NETWORK_COMBINATIONS = 200_000_000  # above this, or the next, the share is sampled
+NETWORK_EXACT_STEPS = 2 * 10**9
+NETWORK_SAMPLED_STEPS = 10**12
+NETWORK_DESIGN_NODES = 2_000  # with a required index, or a drawing
+NETWORK_CANDIDATES = 500_000
+NETWORK_ADDED_LINKS = 500
+NETWORK_SEARCHED_SETS = 25_000  # above this, the exhaustive search is left out
 
 
 def require(amount: float, limit: float, what: str, advice: str = "") -> None:
