@@ -1,0 +1,1 @@
+"""The control network: its graph, the attack on it, and what is found."""

@@ -1,0 +1,182 @@
+"""A network as its file gives it: named nodes, and links that carry control both ways."""
+
+import difflib
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from rotawatt.model import limits, units
+from rotawatt.model.errors import InputError, shown
+from rotawatt.model.summary import Summary, Viewable
+
+Pair = tuple[int, int]
+"""The two ends of a link, as places in `Network.nodes`."""
+
+
+class Node(NamedTuple):
+    """A node's id, its label ("" if it has none), and where to draw it."""
+
+    id: str
+    label: str = ""
+    position: tuple[float, float] | None = None
+
+    @classmethod
+    def described(cls, name: str, attributes: Mapping[str, object]) -> "Node":
+        """The node with these attributes, whose keys are in lower case. Unusable coordinates count as missing."""
+        label = attributes.get("label", attributes.get("name", ""))
+        places = (_position(attributes.get(x), attributes.get(y)) for x, y in (("longitude", "latitude"), ("x", "y")))
+        return cls(name, " ".join(str(label).split()), next(filter(None, places), None))
+
+    def __str__(self) -> str:
+        return f"{self.id} ({self.label})" if self.label not in ("", self.id) else self.id
+
+
+def _position(x: object, y: object) -> tuple[float, float] | None:
+    try:
+        place = units.number(x, "."), units.number(y, ".")
+    except InputError:
+        return None
+    return place if math.hypot(*place) < 1e12 else None
+
+
+class Link(NamedTuple):
+    """A link as a reader finds it: the ids of its ends, and its place in the file."""
+
+    start: str
+    end: str
+    place: str
+
+
+class Candidate(NamedTuple):
+    """A link that may be added, and its cost."""
+
+    ends: Pair
+    cost: float
+
+
+@dataclass(frozen=True, repr=False)
+class Network(Viewable):
+    """An undirected multigraph without self-loops. `notes` say what was left out or assumed in reading it."""
+
+    nodes: tuple[Node, ...]
+    links: tuple[Pair, ...]
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def build(
+        cls, nodes: Sequence[Node], links: Sequence[Link], *, directed: bool = False, notes: Iterable[str] = ()
+    ) -> "Network":
+        """Check and number what a reader found. Parallel links stay apart, and self-loops are left out."""
+        check_size(len(nodes), len(links))
+        places: dict[str, int] = {}
+        for place, node in enumerate(nodes):
+            if places.setdefault(node.id, place) != place:
+                raise InputError(f"two nodes have the id {shown(node.id)}; ids must differ, though labels need not")
+        for link in links:
+            for name in (link.start, link.end):
+                if name not in places:
+                    raise InputError(f"{link.place}: the link ends at {shown(name)}, and no node has that id")
+        if len(nodes) < 2:
+            raise InputError(f"a network needs at least two nodes, and this has {len(nodes)}")
+        said = list(notes)
+        if loops := [nodes[places[link.start]] for link in links if link.start == link.end]:
+            said.append(f"Left out {counted(len(loops), 'self-loop')}, at {listed(dict.fromkeys(loops))}.")
+        if directed:
+            said.append("Directions are not used: each arc counts as one link that carries control both ways.")
+        pairs = tuple((places[link.start], places[link.end]) for link in links if link.start != link.end)
+        return cls(tuple(nodes), pairs, tuple(said))
+
+    @classmethod
+    def from_networkx(cls, graph: Any) -> "Network":
+        """The network of any NetworkX graph. A node's id is its `str`, and `pos` may give its position."""
+        check_size(graph.number_of_nodes(), graph.number_of_edges())
+        nodes = []
+        for name, data in graph.nodes(data=True):
+            attributes = {str(key).lower(): value for key, value in data.items()}
+            if hasattr(place := attributes.get("pos"), "__len__") and not isinstance(place, str):
+                attributes |= dict(zip("xy", data.get("pos", ()), strict=False))
+            nodes.append(Node.described(str(name), attributes))
+        links = [Link(str(start), str(end), "graph") for start, end in graph.edges()]
+        return cls.build(nodes, links, directed=graph.is_directed())
+
+    def find(self, name: object) -> int:
+        """The place of the node with this id or, failing that, this label. Letter case counts only to break a tie."""
+        text = str(name).strip()
+        for index, key in zip(self._indexes, (text, text, _folded(text), _folded(text)), strict=True):
+            if len(found := index.get(key, [])) == 1:
+                return found[0]
+            if found:
+                choices = listed([self.nodes[place] for place in found], 40)
+                raise InputError(f"{shown(text)} fits {len(found)} nodes; give one of the ids {choices}")
+        *_, ids, labels = self._indexes
+        near = difflib.get_close_matches(_folded(text)[:100], [*ids, *labels], n=5)
+        if places := dict.fromkeys(place for key in near for place in ids.get(key, []) + labels.get(key, [])):
+            choices = "the nearest are " + listed([self.nodes[place] for place in places])
+        else:
+            choices = "the nodes are " + listed(self.nodes, 20)
+        raise InputError(f"{shown(text)} is no node's id or label; {choices}")
+
+    @cached_property
+    def _indexes(self) -> tuple[dict[str, list[int]], ...]:
+        """The places of the nodes by id and by label, as written and then folded."""
+        indexes: tuple[dict[str, list[int]], ...] = ({}, {}, {}, {})
+        for place, node in enumerate(self.nodes):
+            for index, key in zip(indexes, (node.id, node.label, _folded(node.id), _folded(node.label)), strict=True):
+                if key:
+                    index.setdefault(key, []).append(place)
+        return indexes
+
+    def ids(self, places: Iterable[int]) -> list[str]:
+        """The ids of the nodes at `places`."""
+        return [self.nodes[place].id for place in places]
+
+    def title(self, ends: Iterable[int]) -> str:
+        """A link, or a single node, as a person would name it."""
+        return " – ".join(str(self.nodes[place]) for place in ends)
+
+    def absent_links(self) -> list[Candidate]:
+        """Every pair of nodes without a link, at a cost of 1."""
+        count, present = len(self.nodes), {tuple(sorted(pair)) for pair in self.links}
+        advice = "list the links that could be built in a file of candidates"
+        limits.require(math.comb(count, 2) - len(present), limits.NETWORK_CANDIDATES, "absent links", advice)
+        pairs = ((start, end) for start in range(count) for end in range(start + 1, count))
+        return [Candidate(pair, 1.0) for pair in pairs if pair not in present]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The nodes' ids, their labels, and the links as pairs of ids."""
+        return {
+            "nodes": [node.id for node in self.nodes],
+            "labels": {node.id: node.label for node in self.nodes if node.label},
+            "links": [self.ids(pair) for pair in self.links],
+        }
+
+    def summary(self) -> Summary:
+        title = f"{counted(len(self.nodes), 'node')} and {counted(len(self.links), 'link')}"
+        if parallel := sum(count - 1 for count in Counter(map(frozenset, self.links)).values()):
+            title += f" ({parallel:,} parallel)"
+        return Summary(title, [], self.notes)
+
+
+def check_size(nodes: int, links: int) -> None:
+    """Refuse a network that is past the limits."""
+    limits.require(nodes, limits.NETWORK_NODES, "nodes")
+    limits.require(links, limits.NETWORK_LINKS, "links")
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 link" and "2 links"."""
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def listed(things: Iterable[object], most: int = 10) -> str:
+    """The first `most` things, and how many more there are."""
+    every = list(things)
+    rest = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(str(thing)[:130] for thing in every[:most]) + rest

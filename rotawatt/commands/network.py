@@ -1,0 +1,102 @@
+"""`rotawatt network`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from rotawatt.commands import options as shared
+from rotawatt.model import limits
+from rotawatt.model.errors import InputError, located, suggest
+
+_TABLES = {"curve": "curve", "weak-links": "weak_links", "steps": "steps"}
+
+
+def network(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An edge list (CSV or xlsx), GraphML or GML.")],
+    sources: Annotated[
+        list[str], typer.Option("--source", metavar="ID", help="A control point, by id or label. May be repeated.")
+    ],
+    hits: Annotated[int, typer.Option(metavar="L", help="How many links are destroyed at once.")],
+    objects: Annotated[
+        list[str] | None,
+        typer.Option("--object", metavar="ID", help="A controlled object; by default, all nodes but the sources."),
+    ] = None,
+    hit_nodes: Annotated[bool, typer.Option("--hit-nodes", help="Nodes can be hit as well as links.")] = False,
+    law: Annotated[str, typer.Option(help="The index's law: binomial, poisson or normal.")] = "binomial",
+    require: Annotated[
+        str | None, typer.Option(metavar="INDEX", help="Add the cheapest links that raise the index to this.")
+    ] = None,
+    candidates: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A table of from, to and cost; by default, every absent link costs 1."),
+    ] = None,
+    max_hits: Annotated[int | None, typer.Option(metavar="L", help="Where the curve against hits ends.")] = None,
+    method: Annotated[str, typer.Option(help="The engine: auto, exact or sample.")] = "auto",
+    runs: shared.Runs = None,
+    seed: shared.Seed = 0,
+    precision: shared.Precision = None,
+    workers: shared.Workers = 1,
+    table: Annotated[str | None, typer.Option(help="The table to save: curve (default), weak-links or steps.")] = None,
+    json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+) -> None:
+    """The share of objects still reached when links are destroyed, the weak links, and the links to add."""
+    from rotawatt.readers.network import load_network
+    from rotawatt.readers.text import read_bytes
+
+    graph = load_network(file)
+    if candidates is not None:
+        if require is None:
+            raise InputError("--candidates lists links to add for a required index, so it needs --require")
+        read_bytes(candidates)  # so that no output may overwrite it
+    delivery, frame = shared.Delivery(json, out, plot), _table(table, out, require)
+    if plot is not None:
+        with located(file):
+            limits.require(len(graph.nodes), limits.NETWORK_DESIGN_NODES, "nodes to draw", "leave out --plot")
+    from rotawatt.experiments.network import survivability
+    from rotawatt.reports.console import progress_bar
+
+    with progress_bar("searches") as progress:
+        result = survivability(
+            graph,
+            sources,
+            hits,
+            objects=objects or None,
+            hit_nodes=hit_nodes,
+            law=law,
+            require=require,
+            candidates=candidates,
+            max_hits=max_hits,
+            method=method,
+            runs=runs,
+            seed=seed,
+            precision=precision,
+            workers=workers,
+            progress=progress,
+        )
+
+    def draw() -> Any:
+        from rotawatt.reports.network import plot_overview
+
+        return plot_overview(result)
+
+    delivery.send(result, result.to_dict(), table=lambda: getattr(result, frame), plot=draw)
+
+
+def _table(table: str | None, out: Path | None, require: str | None) -> str:
+    """The attribute of the result that `--table` asks for."""
+    if table is None:
+        return "curve"
+    if (name := table.lower().replace("_", "-")) not in _TABLES:
+        raise InputError(f"--table {table!r}: unknown; {suggest(name, _TABLES)}")
+    if out is None or out.suffix.lower() == ".json":
+        raise InputError("--table chooses the table to save, so it needs --out with a .csv, .tsv or .xlsx file")
+    if name == "steps" and require is None:
+        raise InputError("--table steps lists the links added, so it needs --require")
+    return _TABLES[name]
+
+
+SUBJECT = "The control network"
+COMMANDS = (network,)

@@ -1,0 +1,1 @@
+"""The survivability of a control network, and the links that raise it."""

@@ -1,0 +1,150 @@
+"""The connected share of a network: counted over every hit set, or sampled."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from rotawatt.model import limits
+from rotawatt.model.estimate import TAIL, Estimate, Z
+from rotawatt.model.network.attack import Attack
+from rotawatt.model.network.findings import Share
+from rotawatt.model.network.graph import Pair
+from rotawatt.model.sampling import Sampling
+from rotawatt.solvers.chunks import gather
+from rotawatt.solvers.network import kernels
+from rotawatt.solvers.network.kernels import Floats, Graph, Ints, Scratch
+
+RUNS = 100_000  # by default, and fewer on a network so large that they would take more than SAMPLE_STEPS
+SAMPLE_STEPS = 200_000_000
+CHUNK_STEPS = 5_000_000  # between two looks at Ctrl-C and the precision
+
+
+def graph_of(attack: Attack, added: Sequence[Pair] = ()) -> Graph:
+    """The arrays of the network, with `added` after its own links."""
+    nodes = len(attack.network.nodes)
+    ends = np.array([*attack.network.links, *added], np.int64).ravel()
+    order = np.argsort(ends, kind="stable")
+    start = np.searchsorted(ends[order], np.arange(nodes + 1))
+    is_object, is_source = np.zeros((2, nodes), np.int64)
+    sources = np.array(attack.sources, np.int64)
+    is_object[list(attack.objects)] = is_source[sources] = 1
+    arrays = ends, start, ends[order ^ 1], order >> 1, is_object, is_source, sources
+    return Graph(*arrays, len(ends) // 2, attack.elements + len(added))
+
+
+def size(graph: Graph) -> int:
+    """The steps of one search."""
+    return graph.links + len(graph.is_object)
+
+
+def searches(graph: Graph, hits: int) -> int:
+    """How many searches cover every set of one or more `hits`."""
+    return math.comb(graph.elements - 1, hits - 1)
+
+
+def nth_set(rank: int, length: int, pool: int) -> Ints:
+    """Set number `rank`, in colexicographic order, of `length` elements below `pool`."""
+    chosen = np.arange(length, dtype=np.int64)
+    while rank:
+        pool -= 1
+        if (before := math.comb(pool, length)) <= rank:
+            rank, length = rank - before, length - 1
+            chosen[length] = pool
+    return chosen
+
+
+def spans(total: int, chunk: int) -> Iterator[tuple[int, int]]:
+    """`total` things as (first, count), `chunk` at a time."""
+    return ((first, min(chunk, total - first)) for first in range(0, total, chunk))
+
+
+def count_all(graph: Graph, hits: int, first: int, count: int) -> Ints:
+    """The totals of `kernels.count_reached` for `count` searches from number `first` on."""
+    totals = np.zeros(graph.elements + 1, np.int64)
+    kernels.count_reached(graph, Scratch.of(graph), nth_set(first, hits - 1, graph.elements - 1), count, totals)
+    return totals
+
+
+@dataclass(frozen=True)
+class Evaluator:
+    """Finds shares by `method` (auto, exact or sample). `effort` below 1 samples sooner, and less."""
+
+    method: str
+    sampling: Sampling
+    effort: float = 1.0
+
+    def __call__(self, graph: Graph, hits: int) -> Share:
+        work = Scratch.of(graph)
+        intact, objects = kernels.count_intact(graph, work), int(graph.is_object.sum())
+        runs = None
+        if hits == 0 or intact == 0:
+            table = np.full((graph.elements + 1, 3), intact / objects)
+        elif self.is_exact(graph, hits):
+            table = self._count(graph, hits, objects)
+        else:
+            sums = self._sample(graph, hits, intact, objects)
+            table, runs = _intervals(sums, intact, objects), int(sums[-1, 0])
+        return Share(Estimate(*table[-1].tolist()), runs, intact, table[:-1], work.loss[: graph.elements])
+
+    def is_exact(self, graph: Graph, hits: int) -> bool:
+        """Whether every hit set is counted. A request for that which is past the limits is refused."""
+        if self.method == "sample":
+            return False
+        combinations, steps = math.comb(graph.elements, hits), searches(graph, hits) * size(graph)
+        if self.method == "exact":
+            advice = "the methods auto and sample serve this"
+            limits.require(combinations, limits.NETWORK_COMBINATIONS, "combinations", advice)
+            limits.require(steps, limits.NETWORK_EXACT_STEPS, "steps to count every combination", advice)
+        return combinations <= limits.NETWORK_COMBINATIONS and steps <= limits.NETWORK_EXACT_STEPS * self.effort**2
+
+    def _count(self, graph: Graph, hits: int, objects: int) -> Floats:
+        totals = gather(
+            partial(count_all, graph, hits),
+            self.sampling if self.sampling.precision is None else replace(self.sampling, precision=None),
+            runs=searches(graph, hits),
+            chunk=1 + CHUNK_STEPS // size(graph),
+            precision=lambda _: math.inf,
+            threads=True,
+        ).total
+        shares = totals / (searches(graph, hits) * objects)
+        shares[-1] = int(totals[-1]) / (math.comb(graph.elements, hits) * objects)
+        return np.repeat(shares[:, None], 3, axis=1)
+
+    def _sample(self, graph: Graph, hits: int, intact: int, objects: int) -> Floats:
+        usual = max(100, int(self.effort * min(RUNS, SAMPLE_STEPS // size(graph))))
+        runs = self.sampling.runs or usual * (100 if self.sampling.precision else 1)
+        limits.require(runs * size(graph), limits.NETWORK_SAMPLED_STEPS, "steps to sample", "ask for fewer runs")
+        return gather(
+            partial(_sample_chunk, graph, hits, intact, self.sampling.seed),
+            self.sampling,
+            runs=runs,
+            chunk=max(100, min(5_000, CHUNK_STEPS // size(graph))),
+            precision=lambda sums: Estimate(*_intervals(sums[-1:], intact, objects)[0]).precision,
+            threads=True,
+        ).total
+
+
+def _sample_chunk(graph: Graph, hits: int, intact: int, seed: int, first: int, count: int) -> Floats:
+    sums, chosen = np.zeros((graph.elements + 1, 3)), np.empty(hits - 1, np.int64)
+    kernels.sample_lost(graph, Scratch.of(graph), chosen, intact, np.uint64(seed), first, count, sums)
+    return sums
+
+
+def _intervals(sums: Floats, intact: int, objects: int) -> Floats:
+    """(share, low, high) for each row of (number, sum, sum of squares) of objects lost.
+
+    The half-width is the paper's, z sqrt(sum((Z_i - mean)^2) / (r (r - 1))). Where all r draws agree that is 0, and
+    claims too much; another outcome may still have the probability 1 - 0.025^(1/r), and the interval allows for it.
+    """
+    count, total, squares = sums.T
+    lost = total / np.maximum(count, 1)
+    spread = squares - total * lost
+    alike = spread <= 1e-11 * squares
+    half = Z * np.sqrt(np.maximum(spread, 0) / np.maximum(count * (count - 1), 1))
+    unseen = np.where(count > 0, 1 - TAIL ** (1 / np.maximum(count, 1)), 1)
+    kept = np.maximum(intact - lost, 0)
+    low, high = kept - np.where(alike, unseen * kept, half), kept + np.where(alike, unseen * lost, half)
+    return np.clip(np.column_stack([kept, low, high]), 0, intact) / objects
