@@ -49,6 +49,11 @@ NETWORK_CANDIDATES = 500_000
 NETWORK_ADDED_LINKS = 500
 NETWORK_SEARCHED_SETS = 25_000  # above this, the exhaustive search is left out
 
+# Rectifiers
+RECTIFIER_PULSES = 192
+HARMONIC_ORDER = 1_000
+SUPPLY_HARMONIC_ORDER = 100
+
 
 def require(amount: float, limit: float, what: str, advice: str = "") -> None:
     """Refuse an `amount` of `what` that is past `limit`."""
