@@ -1,0 +1,186 @@
+"""A rectifier's waveforms and their spectrum, held against the user's limits."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotawatt.model.rectifier.circuit import Rectifier
+from rotawatt.model.rectifier.compliance import Excess, HarmonicLimits
+from rotawatt.model.summary import Rows, Summary, Viewable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Floats = NDArray[np.float64]
+
+DECIMALS = 9
+"""Percentages are rounded to this, so that a cancelled order is 0, and 20% does not exceed a limit of 20%."""
+
+VISIBLE = 0.0005
+"""The least percentage that the printed table shows."""
+
+_NAMES = {"dc_voltage": "DC voltage", "line_current": "line current", "ripple": "ripple", "thd": "THD"}
+
+
+class Waveform(NamedTuple):
+    """A period in degrees: the DC voltage in % of the ideal mean, phase A's current in % of its fundamental's peak."""
+
+    angle: Floats
+    dc_voltage: Floats
+    line_current: Floats
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Spectrum(Viewable):
+    """Harmonics by order, from 1.
+
+    Voltages are rms, in % of the ideal no-load mean voltage that the bridges in service give on a balanced supply.
+    Currents are in % of their phase's fundamental. `ripple` and `thd` take in the listed orders only.
+    """
+
+    rectifier: Rectifier
+    dc_voltage: dict[int, float]
+    line_current_by_phase: dict[str, dict[int, float]]
+    mean_voltage: float
+    ripple_all_orders: float
+    thd_all_orders: float
+    waveform: Waveform
+    limits: HarmonicLimits | None = None
+
+    @property
+    def line_current(self) -> dict[int, float]:
+        """The harmonics of phase A's current."""
+        return self.line_current_by_phase["A"]
+
+    @property
+    def worst_line_current(self) -> dict[int, float]:
+        """Each order in the phase that has most of it."""
+        phases = self.line_current_by_phase.values()
+        return {order: max(phase[order] for phase in phases) for order in self.line_current}
+
+    @property
+    def ripple(self) -> float:
+        """The rms of the DC voltage's harmonics."""
+        return _root_sum_square(self.dc_voltage, first=1)
+
+    @property
+    def peak_to_peak(self) -> float:
+        """The DC voltage's highest value less its lowest."""
+        return float(np.ptp(self.waveform.dc_voltage))
+
+    @property
+    def thd(self) -> float:
+        """The total harmonic distortion of phase A's current."""
+        return _root_sum_square(self.line_current, first=2)
+
+    @property
+    def worst_thd(self) -> float:
+        """The total harmonic distortion of the phase that has most."""
+        return max(_root_sum_square(phase, first=2) for phase in self.line_current_by_phase.values())
+
+    @property
+    def phases_differ(self) -> bool:
+        """Whether another phase has more of some order than phase A."""
+        return any(worst - self.line_current[order] > 1e-6 for order, worst in self.worst_line_current.items())
+
+    @property
+    def exceeded(self) -> list[Excess]:
+        """The figures above their limits. A current is judged in its worst phase."""
+        if (allowed := self.limits) is None:
+            return []
+        current = self.worst_line_current
+        figures = [
+            *(Excess("dc_voltage", order, self.dc_voltage[order], most) for order, most in allowed.dc_voltage.items()),
+            *(Excess("line_current", order, current[order], most) for order, most in allowed.line_current.items()),
+        ]
+        figures.sort()
+        for name, value, most in (("ripple", self.ripple, allowed.ripple), ("thd", self.worst_thd, allowed.thd)):
+            if most is not None:
+                figures.append(Excess(name, None, value, most))
+        return [figure for figure in figures if figure.value > figure.limit]
+
+    def orders_exceeded(self, quantity: str) -> list[int]:
+        """The orders of "dc_voltage" or "line_current" that are above their limits."""
+        return [excess.order for excess in self.exceeded if excess.quantity == quantity and excess.order]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row per order; given limits, each quantity has its limit and whether it is exceeded."""
+        import pandas as pd
+
+        columns = {"dc_voltage": self.dc_voltage, "line_current": self.line_current}
+        columns |= {f"line_current_{name.lower()}": one for name, one in list(self.line_current_by_phase.items())[1:]}
+        frame = pd.DataFrame(columns).rename_axis("order").reset_index()
+        for name in ("dc_voltage", "line_current") if self.limits else ():
+            frame[f"{name}_limit"] = frame["order"].map(getattr(self.limits, name))
+            frame[f"{name}_exceeded"] = frame["order"].isin(self.orders_exceeded(name))
+        return frame
+
+    def to_dict(self) -> dict[str, Any]:
+        """The record that `--json` prints."""
+        figures = ("mean_voltage", "ripple", "ripple_all_orders", "peak_to_peak", "thd", "thd_all_orders", "worst_thd")
+        settings = {"max_order": len(self.dc_voltage), "limits": self.limits and self.limits.to_dict()}
+        return {
+            "inputs": self.rectifier.to_dict() | settings,
+            "seed": None,
+            **{name: getattr(self, name) for name in (*figures, "dc_voltage", "line_current", "line_current_by_phase")},
+            "exceeded": self.limits and [excess._asdict() for excess in self.exceeded],
+        }
+
+    def summary(self) -> Summary:
+        return Summary(self.rectifier.describe(), [self._order_rows(), self._total_rows()], self._notes())
+
+    def _order_rows(self) -> Rows:
+        figures = {"DC voltage, %": self.dc_voltage, "line current, %": self.line_current}
+        if self.phases_differ:
+            figures["worst phase, %"] = self.worst_line_current
+        marks: dict[int | None, list[str]] = {}
+        for excess in self.exceeded:
+            marks.setdefault(excess.order, []).append(f"{_NAMES[excess.quantity]} > {excess.limit:g}")
+        rows = [["order", *figures, "over the limit"]]
+        for order in self.dc_voltage:
+            cells = [f"{column[order]:.3f}" if column[order] >= VISIBLE else "" for column in figures.values()]
+            if any(cells) or order in marks:
+                rows.append([str(order), *cells, ", ".join(marks.get(order, ()))])
+        return rows if self.limits else [row[:-1] for row in rows]
+
+    def _total_rows(self) -> Rows:
+        last = len(self.dc_voltage)
+        totals = {
+            "mean DC voltage": self.mean_voltage,
+            f"ripple, rms to order {last}": self.ripple,
+            "ripple, rms of all orders": self.ripple_all_orders,
+            "ripple, peak to peak": self.peak_to_peak,
+            f"THD to order {last}": self.thd,
+            "THD of all orders": self.thd_all_orders,
+        }
+        if self.phases_differ:
+            totals[f"THD to order {last}, worst phase"] = self.worst_thd
+        return [["figure", "%"], *([name, f"{value:.3f}"] for name, value in totals.items())]
+
+    def _notes(self) -> list[str]:
+        circuit = self.rectifier
+        notes = ["Voltages are in % of the ideal no-load mean; currents are phase A's, in % of its fundamental."]
+        if circuit.bridges_out:
+            left, installed = len(circuit.shifts), circuit.bridges
+            notes.append(
+                f"That mean is of the {left} of {installed} bridges in service: {left / installed:.1%} of a healthy "
+                "rectifier's."
+            )
+        if unseen := [str(one.order) for one in circuit.supply_harmonics if not one.sequence]:
+            notes.append(f"Supply harmonics of zero sequence do not reach a bridge: order {', '.join(unseen)}.")
+        return notes + ([self._verdict()] if self.limits else [])
+
+    def _verdict(self) -> str:
+        parts = [
+            f"{_NAMES[name]} of order {', '.join(map(str, orders))}"
+            for name in ("dc_voltage", "line_current")
+            if (orders := self.orders_exceeded(name))
+        ]
+        parts += [f"{_NAMES[one.quantity]} {one.value:.3f} > {one.limit:g}" for one in self.exceeded if not one.order]
+        return f"Over the limits: {'; '.join(parts)}." if parts else "Within the limits."
+
+
+def _root_sum_square(harmonics: dict[int, float], first: int) -> float:
+    return round(float(np.linalg.norm([size for order, size in harmonics.items() if order >= first])), DECIMALS)

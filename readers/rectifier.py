@@ -1,0 +1,142 @@
+"""A rectifier's tables: six-pulse harmonics for the shortcut, and limits on the harmonics."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from rotawatt.model import limits, units
+from rotawatt.model.errors import located, suggest
+from rotawatt.model.rectifier.circuit import DEGREES, Harmonic
+from rotawatt.model.rectifier.compliance import HIGHEST_LIMIT, HarmonicLimits, percent
+from rotawatt.readers.tables import Row, Table, heading, read_table
+from rotawatt.readers.text import FileName
+
+_ORDER = ("harmonic", "harmonic order", "n", "k", "h", "порядок", "номер", "гармоника", "гармоніка", "номер гармоники")
+_HARMONICS = {
+    "order": _ORDER,
+    "amplitude": ("magnitude", "u", "амплитуда", "амплітуда"),
+    "phase": ("angle", "phi", "φ", "фаза", "начальная фаза", "початкова фаза", "угол", "кут"),
+}
+_LIMITS = {
+    "order": _ORDER,
+    "dc_voltage": ("dc voltage limit", "voltage", "voltage limit", "напряжение", "напруга"),
+    "line_current": ("line current limit", "current", "current limit", "ток", "струм"),
+    "frequency": ("f", "частота"),
+}
+_TOTALS = {"dc_voltage": "ripple", "line_current": "thd"}
+_TOTAL_ROWS = {
+    **dict.fromkeys(["ripple", "пульсации", "пульсації"], ("dc_voltage",)),
+    **dict.fromkeys(["thd", "кги", "кни"], ("line_current",)),
+    **dict.fromkeys(["total", "всего", "усього"], tuple(_TOTALS)),
+}
+_NO_LIMIT = ("", "-", "–", "—")
+
+
+def load_harmonics(path: FileName) -> list[Harmonic]:
+    """Read six-pulse harmonics from a table with the columns order, amplitude and phase.
+
+    Phases are degrees, unless their heading says radians.
+    """
+    table = read_table(path)
+    columns, header, rows = table.header(_HARMONICS, list(_HARMONICS))
+    radians = _unit(header.cells[columns["phase"]]).startswith(("rad", "рад"))
+    found: dict[int, Harmonic] = {}
+    for row in rows:
+        _check_width(table, header, row)
+        order = table.number(row, columns["order"])
+        amplitude = table.number(row, columns["amplitude"], _amplitude)
+        phase = table.number(row, columns["phase"], _radians if radians else _degrees)
+        with located(f"{table.source}: row {row.line}"):
+            harmonic = Harmonic.from_dict({"order": order, "amplitude": amplitude, "phase": phase})
+        if found.setdefault(harmonic.order, harmonic) is not harmonic:
+            raise table.error(row, "this order is given twice", columns["order"])
+    return list(found.values())
+
+
+def load_harmonic_limits(path: FileName) -> HarmonicLimits:
+    """Read limits in % from a table with the columns order, and dc_voltage or line_current or both.
+
+    An order may be a range, such as 11-16, or "total" for the ripple and the THD. An empty cell sets no limit.
+    """
+    table = read_table(path)
+    columns, header, rows = table.header(_LIMITS, ["order"])
+    _check_limit_columns(table, columns, header, rows)
+    for row in rows:
+        _check_width(table, header, row)
+    found: dict[str, Any] = {}
+    for name, total in _TOTALS.items():
+        if name in columns:
+            found[name] = _limits_of(table, rows, name, columns)
+            found[total] = found[name].pop(None, None)
+    if (result := HarmonicLimits.from_dict(found)).to_dict() == HarmonicLimits().to_dict():
+        raise table.error(header, "there are no limits below this header")
+    return result
+
+
+def _limits_of(table: Table, rows: tuple[Row, ...], name: str, columns: dict[str, int]) -> dict[int | None, float]:
+    """One column's limits by order, with its total under None."""
+    found: dict[int | None, float] = {}
+    for row in rows:
+        if row.cells[columns[name]] in _NO_LIMIT:
+            continue
+        if not 0 <= (most := table.number(row, columns[name], percent)) <= HIGHEST_LIMIT:
+            raise table.error(row, f"must be from 0 to {HIGHEST_LIMIT} %", columns[name])
+        for order in _orders(table, row, columns["order"], name):
+            if order in found:
+                raise table.error(row, f"has a limit on {name} in an earlier row too", columns["order"])
+            found[order] = most
+    return found
+
+
+def _orders(table: Table, row: Row, column: int, name: str) -> Sequence[int | None]:
+    """The orders that a row's limit on `name` is for; None stands for their total."""
+    text = heading(row.cells[column])
+    if text in _TOTAL_ROWS:
+        if name not in _TOTAL_ROWS[text]:
+            raise table.error(row, f"is a limit on {_TOTAL_ROWS[text][0]}, and stands under {name}", column)
+        return [None]
+    least = 2 if name == "line_current" else 1  # the fundamental is 100% by definition
+    found = re.fullmatch(r"\+?(\d{1,9})(?:[.,]0{1,2})?(?: ?(?:[-–—−…]|\.\.\.?|to) ?(\d{1,9}))?", text)
+    if found is None or not least <= int(found[1]) <= int(found[2] or found[1]) <= limits.HARMONIC_ORDER:
+        allowed = f"an order of {name} from {least} to {limits.HARMONIC_ORDER:,}, a range such as 11-16, or 'total'"
+        raise table.error(row, f"must be {allowed}", column)
+    return range(int(found[1]), int(found[2] or found[1]) + 1)
+
+
+def _check_limit_columns(table: Table, columns: dict[str, int], header: Row, rows: tuple[Row, ...]) -> None:
+    """No column of numbers goes unread, for a limit that is skipped would pass as met."""
+    for column, title in enumerate(header.cells):
+        if title and column not in columns.values() and any(table.is_number(row.cells[column]) for row in rows):
+            problem = f"does not say what it limits; {suggest(title, _TOTALS)}"
+            raise table.error(header, problem, column)
+    if not (named := [columns[name] for name in _TOTALS if name in columns]):
+        raise table.error(header, "expected a column dc_voltage or line_current beside order")
+    for column in named:
+        if (unit := _unit(header.cells[column])) and not re.search("%|percent|процент|відсот", unit):
+            raise table.error(header, f"limits must be in %, and this heading gives {unit!r}", column)
+
+
+def _check_width(table: Table, header: Row, row: Row) -> None:
+    for column, (title, cell) in enumerate(zip(header.cells, row.cells, strict=True)):
+        if column and not title and table.is_number(cell):
+            problem = "has no heading; if a decimal comma has split a number, separate the columns with semicolons"
+            raise table.error(row, problem, column)
+
+
+def _unit(title: str) -> str:
+    """What follows the name in a heading such as "Phase, rad" or "current (%)"."""
+    found = re.search(r"[(\[,%°].*", title.casefold())
+    return found[0].strip("()[], ") if found else ""
+
+
+def _amplitude(cell: object, decimal: units.DecimalMark) -> float:
+    return units.quantity(cell, dict.fromkeys(["v", "в", "%"], 1.0), decimal)
+
+
+def _degrees(cell: object, decimal: units.DecimalMark) -> float:
+    return units.quantity(cell, DEGREES, decimal)
+
+
+def _radians(cell: object, decimal: units.DecimalMark) -> float:
+    return math.degrees(units.number(cell, decimal))

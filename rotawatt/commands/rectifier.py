@@ -1,0 +1,153 @@
+"""The rectifier's commands: `harmonics` and `harmonics-shortcut`."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rotawatt.commands import options as shared
+from rotawatt.model.errors import InputError, shown
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from rotawatt.model.rectifier.circuit import Harmonic
+    from rotawatt.model.rectifier.spectrum import Spectrum
+    from rotawatt.model.summary import Summary
+
+
+def harmonics(
+    pulses: Annotated[int, typer.Option(metavar="M", help="The pulse number: 2, 3, or a multiple of 6.")],
+    overlap: Annotated[str, typer.Option(metavar="DEG", help="The commutation overlap, below 60 degrees.")] = "0",
+    firing: Annotated[str, typer.Option(metavar="DEG", help="The firing delay; 0 for diodes.")] = "0",
+    unbalance: Annotated[str, typer.Option(metavar="U", help="The negative sequence, as in 0.03 or 3%.")] = "0",
+    bridge_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="I ...", help="Bypass these bridges. Bridge I is the one shifted by 360·I/M degrees."),
+    ] = None,
+    more_bridges: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="[I]...")] = None,
+    supply_harmonic: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ORDER:SIZE[@DEG]", help="A harmonic of the supply voltage, as in 5:4%@180. Repeatable."),
+    ] = None,
+    max_order: Annotated[int, typer.Option(metavar="N", help="The highest order to list.")] = 50,
+    limits: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of limits in %; orders above them are marked.")
+    ] = None,
+    shortcut_error: Annotated[
+        bool, typer.Option("--shortcut-error", help="Put the published shortcut beside the waveform's own spectrum.")
+    ] = False,
+    json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Harmonics, ripple and THD of a multi-pulse rectifier. The plot has the waveforms and their spectra."""
+    from rotawatt.experiments import rectifier
+    from rotawatt.readers.rectifier import load_harmonic_limits
+
+    allowed = None if limits is None else load_harmonic_limits(limits)
+    delivery = shared.Delivery(json, out, plot)
+    spectrum = rectifier.harmonics(
+        pulses,
+        overlap=overlap,
+        firing=firing,
+        unbalance=unbalance,
+        bridges_out=_bridges(bridge_out or [], more_bridges or []),
+        supply_harmonics=[_supply_harmonic(text) for text in supply_harmonic or ()],
+        max_order=max_order,
+        limits=allowed,
+    )
+    error = rectifier.shortcut_error(spectrum) if shortcut_error else None
+
+    def table() -> "pd.DataFrame":
+        frame = spectrum.to_frame()
+        return frame if error is None else frame.assign(shortcut=error["shortcut"], shortcut_error=error["error"])
+
+    def draw() -> Any:
+        from rotawatt.reports.rectifier import plot_harmonics
+
+        return plot_harmonics(spectrum, error)
+
+    view = spectrum if error is None else _with_error(spectrum, error)
+    delivery.send(view, spectrum.to_dict() | {"shortcut_error": error}, table=table, plot=draw)
+
+
+def harmonics_shortcut(
+    pulses: Annotated[int, typer.Option(metavar="M", help="The pulse number: 12, 18, 24, ...")],
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[TABLE]", help="Six-pulse harmonics: order, amplitude and phase.")
+    ] = None,
+    order: Annotated[str | None, typer.Option(metavar="K", help="The order of one harmonic, without a table.")] = None,
+    amplitude: Annotated[str | None, typer.Option(metavar="A", help="Its amplitude at six pulses.")] = None,
+    phase: Annotated[str | None, typer.Option(metavar="DEG", help="Its phase at six pulses.")] = None,
+    form: Annotated[
+        str, typer.Option(help="equation-1, or printed: the paper's equations 2 and 3, which count a bridge twice.")
+    ] = "equation-1",
+    json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+) -> None:
+    """Harmonics of a multi-pulse DC voltage from six-pulse ones, by the shortcut of Pustovarov and others."""
+    from rotawatt.experiments import rectifier
+    from rotawatt.model.summary import Summary, frame_rows
+    from rotawatt.solvers.rectifier.shortcut import form_named
+
+    given = _six_pulse(file, {"order": order, "amplitude": amplitude, "phase": phase})
+    delivery = shared.Delivery(json, out, plot)
+    form = form_named(form)
+    frame = rectifier.harmonics_shortcut(pulses, given, form=form)
+
+    def draw() -> Any:
+        from rotawatt.reports.rectifier import plot_shortcut
+
+        return plot_shortcut(frame)
+
+    caution = (
+        "The printed form counts the first bridge twice; use it only to follow the paper's example."
+        if form == "printed"
+        else "The shortcut is exact on a balanced supply only; `rotawatt harmonics --shortcut-error` shows its error."
+    )
+    view = Summary(f"{pulses} pulses from 6, form {form}", [frame_rows(frame)], [caution])
+    record = {"inputs": {"pulses": pulses, "form": form, "six_pulse": given}, "seed": None, "harmonics": frame}
+    delivery.send(view, record, table=lambda: frame, plot=draw)
+
+
+def _bridges(named: list[str], loose: list[str]) -> list[str]:
+    """An option takes one word, so the further numbers of `--bridge-out 1 2` arrive as `loose` arguments."""
+    for word in loose:
+        if not (named and word.strip(",").isdecimal()):
+            raise InputError(f"unexpected argument {shown(word)}; only --bridge-out takes more than one value")
+    return [number for word in named + loose for number in word.replace(",", " ").split() or [word]]
+
+
+def _supply_harmonic(text: str) -> dict[str, str]:
+    if (found := re.fullmatch(r"([^:@]+):([^:@]+)(?:@([^:@]+))?", text)) is None:
+        raise InputError(f"--supply-harmonic {shown(text)}: must be ORDER:SIZE or ORDER:SIZE@DEG, as in 5:4%@180")
+    return {"order": found[1], "size": found[2], "phase": found[3] or "0"}
+
+
+def _six_pulse(file: Path | None, single: dict[str, str | None]) -> "list[Harmonic]":
+    from rotawatt.model.rectifier.circuit import Harmonic
+    from rotawatt.readers.rectifier import load_harmonics
+
+    missing = [f"--{name}" for name, value in single.items() if value is None]
+    if file is not None and len(missing) < len(single):
+        raise InputError("give a table or --order, --amplitude and --phase, and not both")
+    if file is None and missing:
+        raise InputError(f"give a table, or --order, --amplitude and --phase; missing: {', '.join(missing)}")
+    return [Harmonic.from_dict(single)] if file is None else load_harmonics(file)
+
+
+def _with_error(spectrum: "Spectrum", error: "pd.DataFrame") -> "Summary":
+    from rotawatt.model.rectifier.spectrum import VISIBLE
+    from rotawatt.model.summary import frame_rows
+
+    summary = spectrum.summary()
+    rows = error[error[["six_pulse", "waveform"]].max(axis=1) >= VISIBLE].round(3) + 0
+    rows.columns = ["order", "DC voltage at 6 pulses, %", "shortcut, %", "waveform, %", "error"]
+    return summary._replace(tables=[*summary.tables, frame_rows(rows)])
+
+
+SUBJECT = "Rectifier"
+COMMANDS = (harmonics, harmonics_shortcut)

@@ -1,0 +1,1 @@
+"""The waveforms of a rectifier, their spectrum, and the published shortcut to it."""
