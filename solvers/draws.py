@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from rotawatt.solvers.jit import helper
+from rotawatt.model.lifetimes import Floats
+from rotawatt.solvers.jit import helper, inlined
 
 _GOLDEN, _FIRST, _SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))
 
@@ -29,12 +30,42 @@ def history_key(seed: np.uint64, history: int) -> np.uint64:
 
 
 @helper
-def uniform(key: np.uint64, number: int) -> float:
-    """The `number`-th draw under `key`, strictly between 0 and 1."""
-    return (float(np.int64(branch(key, number) >> np.uint64(12))) + 0.5) * 2.0**-52
+def _fraction(bits: np.uint64) -> float:
+    return (float(np.int64(bits >> np.uint64(12))) + 0.5) * 2.0**-52
 
 
 @helper
+def uniform(key: np.uint64, number: int) -> float:
+    """The `number`-th draw under `key`, strictly between 0 and 1."""
+    return _fraction(branch(key, number))
+
+
+def _ziggurat(edge: float = 7.69711747013105, area: float = 0.003949659822581557) -> Floats:
+    """The widths of 256 layers of equal area under exp(-x) (Marsaglia and Tsang, 2000). The lowest holds the tail."""
+    widths = [area / math.exp(-edge), edge]
+    while len(widths) < 256:
+        widths.append(-math.log(area / widths[-1] + math.exp(-widths[-1])))
+    return np.array([*widths, 0.0])
+
+
+_WIDTHS = _ziggurat()
+_HEIGHTS = np.exp(-_WIDTHS)
+
+
+@inlined
 def exponential(key: np.uint64, number: int) -> float:
-    """The `number`-th draw under `key`, exponential with mean 1."""
-    return -math.log(uniform(key, number))
+    """The `number`-th draw under `key`, exponential with mean 1. The ziggurat spares 98% of draws a logarithm."""
+    bits = branch(key, number)
+    layer = bits & np.uint64(255)
+    value = _fraction(bits) * _WIDTHS[layer]
+    return float(value if value < _WIDTHS[layer + np.uint64(1)] else _overhang(bits, value))
+
+
+@helper
+def _overhang(bits: np.uint64, value: float) -> float:
+    """For a point that may lie outside the curve. A fresh draw by the logarithm stands in for a rejected one."""
+    layer, fresh = np.int64(bits & np.uint64(255)), -math.log(uniform(bits, 1))
+    if layer == 0:
+        return float(_WIDTHS[1] + fresh)  # the tail is the whole law again
+    height = _HEIGHTS[layer] + uniform(bits, 0) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
+    return value if height < math.exp(-value) else fresh

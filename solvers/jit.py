@@ -20,12 +20,18 @@ log = logging.getLogger("rotawatt")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+_SHORT_LOOPS: set[Callable[..., Any]] = set()
 
 
-def helper(function: Function) -> Function:
+def helper(function: Function, inline: bool = False) -> Function:
     """Compile a function that only kernels call. It may not allocate, and so pays for no reference counts."""
-    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    bare = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": inline}
     return cast(Function, register_jitable(**_OPTIONS, **bare)(function))  # njit would compile it per constant argument
+
+
+def inlined(function: Function) -> Function:
+    """A helper that is built into its callers. That is faster to run and slower to compile, so keep it for hot ones."""
+    return helper(function, inline=True)
 
 
 def kernel(function: Function) -> Function:
@@ -67,16 +73,29 @@ def _private_temporary_folder() -> Path:
     return folder
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    said = False
+def short_loops(function: Function) -> Function:
+    """Mark a kernel, below `@kernel`, whose loops have a handful of turns. Vectorising them only costs time."""
+    _SHORT_LOOPS.add(function)
+    return function
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Numba has no option per function for vectorising, so it is switched off while a marked kernel compiles."""
+
+    _said = False
+    _vectorise = True
 
     def on_start(self, happening: Any) -> None:
-        if not self.said and happening.data["dispatcher"].py_func.__module__.startswith("rotawatt."):
-            self.said = True
+        function = happening.data["dispatcher"].py_func
+        if function in _SHORT_LOOPS:
+            self._vectorise, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, False
+        if not self._said and (function.__module__ or "").startswith("rotawatt."):
+            self._said = True
             log.warning("Compiling a kernel. This takes some seconds, and only the first time.")
 
     def on_end(self, happening: Any) -> None:
-        """Nothing more to say."""
+        if happening.data["dispatcher"].py_func in _SHORT_LOOPS:
+            numba.config.LOOP_VECTORIZE = self._vectorise
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _Compiling())

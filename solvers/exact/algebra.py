@@ -5,6 +5,7 @@ case. A distribution is a row vector. The last columns of every matrix are the c
 """
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,7 @@ _DENSE = 64
 _JUMPS = 8.0  # the mean number of jumps in the longest time that one series covers
 _TERMS = 64  # P(Poisson(8) >= 64) is about 2e-35
 TRUNCATION = 1e-34
-_LOG_FACTORIALS = np.array([math.lgamma(k + 1) for k in range(_TERMS)])
-_ORDERS = np.arange(_TERMS)
+_INVERSES = 1 / np.arange(_TERMS).clip(1)[:, None]
 _CALL = 5000  # the fixed cost of one product, in multiplications
 
 
@@ -36,6 +36,10 @@ def matrix(entries: Entries, diagonal: Floats) -> Matrix:
     rows, columns = np.array(list(entries), int).reshape(-1, 2).T
     shape = diagonal.size, diagonal.size
     return sparse.csr_array((list(entries.values()), (rows, columns)), shape=shape) + sparse.diags_array(diagonal)
+
+
+def _is_sparse(power: Matrix) -> bool:
+    return not isinstance(power, np.ndarray)
 
 
 class Powers:
@@ -68,7 +72,7 @@ class Powers:
     def _square(self) -> None:
         self._spend(self._squaring)
         top = self._ladder[-1].T
-        if sparse.issparse(top) and top.size > 0.15 * top.shape[0] ** 2 and top.shape[0] < 700:
+        if _is_sparse(top) and top.size > 0.15 * top.shape[0] ** 2 and top.shape[0] < 700:
             top = top.toarray()
         top = _stochastic(top @ top)
         self._ladder.append(top.T)
@@ -81,7 +85,7 @@ class Powers:
 
 
 def _squaring_cost(power: Matrix) -> float:
-    if not sparse.issparse(power):
+    if not _is_sparse(power):
         return float(power.shape[0] ** 3 / 8 + 3 * _CALL)
     power = power.tocsr()
     return 4.0 * float(np.diff(power.indptr)[power.indices].sum()) + 100 * _CALL
@@ -92,7 +96,7 @@ def _stochastic(power: Matrix) -> Matrix:
     is_state = (np.arange(power.shape[0]) < power.shape[0] - len(COUNTERS)).astype(float)
     sums = power @ is_state
     sums[sums == 0] = 1
-    return sparse.diags_array(1 / sums) @ power if sparse.issparse(power) else power / sums[:, None]
+    return sparse.diags_array(1 / sums) @ power if _is_sparse(power) else power / sums[:, None]
 
 
 class Flow:
@@ -107,13 +111,17 @@ class Flow:
         self.span = _JUMPS / self._rate
         self._jump = matrix({at: rate / self._rate for at, rate in space.rates.items()}, 1 - leaving / self._rate)
         self._depth = max(space.out) + 3
-        self._stack = None if sparse.issparse(self._jump) else _first_powers(self._jump)
-        self._powers: Powers | None = None
+        self._stack = None if _is_sparse(self._jump) else _first_powers(self._jump)
+
+    @cached_property
+    def spans(self) -> Powers:
+        """Steps of `span` hours."""
+        return Powers(self.over(self.span))
 
     def over(self, time: float) -> Matrix:
         """exp(G time)."""
         halvings = max(0, math.ceil(math.log2(time / self.span)))
-        weights = self._weights(np.array([time / 2**halvings]))[0]
+        weights = self.weights(np.array([time / 2**halvings]))[0]
         if self._stack is not None:
             result = (weights @ self._stack.reshape(_TERMS, -1)).reshape(self._jump.shape)
         else:
@@ -130,13 +138,11 @@ class Flow:
     def rows(self, vectors: Floats, times: Floats) -> Floats:
         """Each row of `vectors` after its own time."""
         if times.max() > self.span:
-            self._powers = powers = self._powers or Powers(self.over(self.span))
             spans, times = np.divmod(times, self.span)
-            vectors = np.array([powers.advance(row, int(count)) for row, count in zip(vectors, spans, strict=True)])
-        weights = self._weights(times)
+            vectors = np.array([self.spans.advance(row, int(count)) for row, count in zip(vectors, spans, strict=True)])
+        weights = self.weights(times)
         if self._stack is not None:
-            each = (weights @ self._stack.reshape(_TERMS, -1)).reshape(len(times), *self._jump.shape)
-            return np.asarray((vectors[:, None] @ each)[:, 0])
+            return np.asarray((weights[:, None] @ (vectors @ self._stack).swapaxes(0, 1))[:, 0])
         term, jump = vectors.T.copy(), self._jump.T
         result = term * weights[:, 0]
         for order in range(1, self._terms(weights.max(axis=0))):
@@ -144,10 +150,21 @@ class Flow:
             result += term * weights[:, order]
         return result.T
 
-    def _weights(self, times: Floats) -> Floats:
-        jumps = np.maximum(self._rate * times, 1e-300)[:, None]
-        logs = _ORDERS * np.log(jumps) - jumps - _LOG_FACTORIALS
-        return np.asarray(np.exp(logs, out=np.zeros_like(logs), where=logs > -500))  # subnormal numbers are slow
+    def series(self, vector: Floats) -> Floats:
+        """`vector` after 0, 1, 2... jumps. Its rows, mixed by `weights`, give it at any time within `span`."""
+        if self._stack is not None:
+            return np.asarray(vector @ self._stack)
+        terms, jump = [vector], self._jump.T
+        for _ in range(_TERMS - 1):
+            terms.append(jump @ terms[-1])
+        return np.array(terms)
+
+    def weights(self, times: Floats) -> Floats:
+        """For each time within `span`, the Poisson probabilities of 0, 1, 2... jumps."""
+        jumps = self._rate * times
+        factors = _INVERSES * jumps
+        np.exp(-jumps, out=factors[0])
+        return np.multiply.accumulate(factors, out=factors).T
 
     def _terms(self, weights: Floats) -> int:
         """Enough terms to leave out less than `TRUNCATION`, and to reach well past the deepest state."""

@@ -1,11 +1,10 @@
 """A scenario's figures from its Markov chain."""
 
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from operator import methodcaller
 
 import numpy as np
-from scipy.optimize import brentq
 
 from rotawatt.model.errors import LimitError, MethodError
 from rotawatt.model.estimate import Estimate
@@ -25,6 +24,7 @@ ROUNDING = 1e-10
 TOLERANCE = 1e-4
 """The relative error that the restart clock's grid is refined to."""
 
+_NODES = np.linspace(0, 1, 9)
 _OTHERS = "use --method fast, or rare where failures are rare"
 
 
@@ -57,7 +57,7 @@ def solve(scenario: Scenario, mission_only: bool = False) -> Result:
     solver = _Solver(scenario, chain(scenario))
     size, times, notes = solver.space.size, curve_times(scenario.mission.duration), []
     try:
-        rows, errors = solver.converged(partial(Course.at, times=times), times[-1], lambda rows: rows[-1, size])
+        rows, errors = solver.converged(methodcaller("at", times), times[-1], lambda rows: rows[-1, size])
     except LimitError as error:
         raise LimitError(f"the exact method cannot serve a scenario this large: {error}; {_OTHERS}") from None
     causes = {cause: _bounded(rows[-1, k], errors[-1, k]) for k, cause in enumerate(CAUSES, size + 1)}
@@ -67,8 +67,8 @@ def solve(scenario: Scenario, mission_only: bool = False) -> Result:
             mttf = solver.figure(solver.mean_life, solver.still_means[0])
             later = curve_times(times[-1], mttf.value)[len(times) :]
             if later.size:
-                more = solver.converged(partial(Course.at, times=later), mttf.value, lambda rows: rows[-1, size])
-                times, rows, errors = np.r_[times, later], np.vstack([rows, more[0]]), np.vstack([errors, more[1]])
+                more = solver.converged(methodcaller("at", later), mttf.value, lambda rows: rows[-1, size])
+                times, rows, errors = map(np.concatenate, zip((times, rows, errors), (later, *more), strict=True))
         if not mission_only or rows[-1, size] >= 1 - scenario.mission.gamma:
             after = min(max(1, int(np.searchsorted(rows[:, size], 1 - scenario.mission.gamma))), len(times) - 1)
             gamma_life = solver.figure(partial(solver.life, low=times[after - 1], high=times[after]), times[after])
@@ -95,9 +95,9 @@ class _Solver:
         self.space, self.flow = space, Flow(space)
         self._gamma, self._rotation = scenario.mission.gamma, scenario.rotation if space.ticks else None
         self.still_means = _still_means(space, self.flow.leaving)
-        self._course = None
+        self._course: Course | None = None
         if self._rotation is None:
-            self._course = courses.still(self.flow, courses.first_state(space))
+            self._course = courses.Still(self.flow, courses.first_state(space))
         elif self._rotation.clock == "fixed":
             self._course = courses.fixed(space, self.flow, self._rotation)
 
@@ -116,7 +116,7 @@ class _Solver:
             # Halving the step quarters the error, so the last change is about thrice what is left. The change before
             # guards against two grids that agree by chance; without one, the agreement must be far closer.
             earlier, change = change, np.abs(values - previous)
-            errors = (16 * change if earlier is None else np.maximum(change, earlier / 4)) + ROUNDING * values
+            errors = (100 * change if earlier is None else np.maximum(change, earlier / 2)) + TOLERANCE / 100 * values
             if watch(errors) <= TOLERANCE * watch(values):
                 return values, np.maximum(errors, values * (watch(errors) / (watch(values) or 1)))
 
@@ -139,19 +139,30 @@ class _Solver:
 
     def life(self, course: Course, low: float, high: float) -> float:
         """When reliability falls to gamma; the search starts from `low` and `high`."""
-        size, known = self.space.size, dict[float, float]()
+        size, width = self.space.size, ROUNDING / 4 if self._course else TOLERANCE / 400
+        times = low + _NODES * (high - low)
+        while True:
+            rows = course.at(times)
+            excess = rows[:, size] - (1 - self._gamma) if self._gamma > 0.5 else self._gamma - rows[:, :size].sum(1)
+            after = int(np.argmax(excess >= 0))
+            if after == 0:  # a guess has missed, or the answer lies further up or down
+                if times.size > 2:
+                    low, high = (0.9 * high, 2 * high) if excess[0] < 0 else (low / 2, 1.1 * low)
+                times = low + _NODES * (high - low)
+                continue
+            low, high = times[after - 1], times[after]
+            if high - low <= 3 * width * high:
+                return float(low + high) / 2
+            guess = _root(times, excess)
+            times = guess * np.array([1 - width, 1 + width]) if low < guess < high else low + _NODES * (high - low)
 
-        def excess(time: float) -> float:
-            if time not in known:
-                row = course.at(np.array([time]))[0]
-                known[time] = row[size] - (1 - self._gamma) if self._gamma > 0.5 else self._gamma - row[:size].sum()
-            return known[time]
 
-        while excess(low) > 0:
-            low, high = low / 2, low
-        while excess(high) < 0:
-            low, high = high, 2 * high
-        return float(brentq(excess, low, high, xtol=math.ulp(0), rtol=ROUNDING / 10))
+def _root(times: Floats, values: Floats) -> float:
+    """Where `values` would be 0, by Lagrange's interpolation of time against value; NaN where two values are equal."""
+    gaps = values - values[:, None]
+    np.fill_diagonal(gaps, values)
+    with np.errstate(all="ignore"):
+        return float((values / gaps).prod(axis=1) @ times)
 
 
 def _still_means(space: StateSpace, leaving: Floats) -> Floats:

@@ -23,6 +23,7 @@ class Lumper:
         self.alike = scenario.alike
         self._numbers = tuple(range(1, count + 1))
         self._work = 0
+        self._known: dict[tuple[State, bool], State] = {}
         if self.alike:
             return
         shared = scenario.control.unit_rate > 0
@@ -39,10 +40,19 @@ class Lumper:
 
     def named(self, state: State, rotating: bool) -> State:
         """The representative of `state`. Unless it is `rotating`, the working queue's order does not matter."""
-        working, standby = state.queues
-        size = len(working) + len(standby)
-        self._work += 40 + size // 8 if self.alike else 40 + 3 * size
+        size = sum(map(len, state.queues))
+        self._spend(60 + size // 4)
+        if (known := self._known.get((state, rotating))) is None:
+            self._spend(0 if self.alike else 2 * size if self._distinct else 20 * size)
+            known = self._known[state, rotating] = self._name(state, rotating, size)
+        return known
+
+    def _spend(self, work: int) -> None:
+        self._work += work
         limits.require(self._work, limits.EXACT_BUILD_STEPS, "steps so far in listing the states")
+
+    def _name(self, state: State, rotating: bool, size: int) -> State:
+        working, standby = state.queues
         if self.alike:
             queues = Queues(self._numbers[: len(working)], self._numbers[len(working) : size])
             hidden = frozenset(len(working) + 1 + standby.index(number) for number in state.hidden)

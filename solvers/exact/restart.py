@@ -18,19 +18,23 @@ from rotawatt.model.lifetimes import Floats, Ints
 from rotawatt.model.sections import Rotation
 from rotawatt.model.state_space import StateSpace
 from rotawatt.solvers.exact.algebra import Flow, Matrix
-from rotawatt.solvers.exact.course import Course, can_tick, tick_matrix
+from rotawatt.solvers.exact.course import Course, Ticking, can_tick, tick_matrix
 
 
 def finer_courses(space: StateSpace, flow: Flow, rotation: Rotation, horizon: float) -> Iterator[Course]:
-    """The course on ever finer grids, each with half the step of the one before, for times around `horizon`."""
+    """The course on ever finer grids, for times around `horizon`. Each has about half the step of the one before.
+
+    Exactly half would keep a time's distance from the last grid point, and so hide the error that this distance makes.
+    """
     ticking = can_tick(space) > 0
     periods = np.zeros(space.width)
     periods[: space.size] = [rotation.period_with(out) for out in space.out]
     periods[~ticking] = 0
     step = _first_step(sorted(set(periods[ticking].tolist())), periods[0], rotation.until, horizon)
+    parts = 1
     while True:
-        yield _Grid(space, periods / step).course(flow, step, rotation.until)
-        step /= 2
+        yield _Grid(space, periods / (step / parts)).course(flow, step / parts, rotation.until)
+        parts = 2 * parts + (parts > 1)
 
 
 def _first_step(periods: list[float], first: float, until: float, horizon: float) -> float:
@@ -47,7 +51,7 @@ def _clearance(periods: list[float], first: float, until: float) -> float:
     """How near `until` a tick comes after failures at earlier ticks. A grid that blurs it must be finer than that."""
     if until == math.inf or len(periods) == 1:
         return math.inf
-    times = np.zeros(1)
+    times = np.array([first])
     for period in periods:
         if times.size * (until / period + 2) > 1e6:
             return min(periods) / 1e6
@@ -55,6 +59,26 @@ def _clearance(periods: list[float], first: float, until: float) -> float:
         times = times[times <= until + max(periods)]
     blurred = times[np.abs(times / first - np.round(times / first)) > 1e-9]
     return max(float(np.abs(blurred - until).min(initial=math.inf)), min(periods) / 1e6)
+
+
+class _GridCourse(Ticking):
+    def __init__(
+        self, flow: Flow, start: Floats, step: float, stepper: Matrix, until: float, first: Ints, tick: Matrix
+    ) -> None:
+        super().__init__(flow, start, step, stepper, until)
+        self._first, self._tick, self._ticking = first[:-1], tick, np.flatnonzero(np.diff(first) > 1)
+
+    def _read(self, vector: Floats) -> Floats:
+        """Per state, the probability with no tick inside the next step, and that with a tick in its middle."""
+        slots, due, others = self._first[self._ticking] + 1, np.zeros(len(self._first)), vector.copy()
+        due[self._ticking], others[slots] = vector[slots], 0
+        return np.array([np.add.reduceat(others, self._first), due])
+
+    def _finish(self, rows: Floats, rest: Floats) -> Floats:
+        """The ticks in the middle of a step stand for ticks all over it, so a share of them falls within `rest`."""
+        others, due, share, flowed = rows[:, 0], rows[:, 1], (rest / self._step)[:, None], self._flow.rows
+        ticked = flowed(flowed(due * share, rest / 2) @ self._tick, rest / 2)
+        return flowed(others + due * (1 - share), rest) + ticked
 
 
 class _Grid:
@@ -75,17 +99,7 @@ class _Grid:
         stepper = self._flowing(half, 0) @ tick @ self._flowing(half, 1) @ tick
         start = np.zeros(self._size)
         start[2 * self._whole[0]] = 1
-        ticking = np.flatnonzero(self._slots > 1)
-        due_slots, jump = self._first[ticking] + 1, self._tick.T
-
-        def read(vector: Floats, share: float) -> Floats:
-            """The ticks in the middle of a step stand for ticks all over it, so `share` of them have happened."""
-            due, vector = np.zeros(len(self._slots)), vector.copy()
-            due[ticking] = vector[due_slots] * share
-            vector[due_slots] *= 1 - share
-            return np.asarray(np.add.reduceat(vector, self._first[:-1]) + jump @ due)
-
-        return Course(flow, start, step, stepper, until, read)
+        return _GridCourse(flow, start, step, stepper, until, self._first, self._tick)
 
     def _flowing(self, half: Matrix, late: int) -> Matrix:
         """Half a step without ticks. `late` is 1 in a step's second half, where the restart lies behind."""
@@ -100,7 +114,8 @@ class _Grid:
 
     def _ticking(self) -> Matrix:
         """The ticks of all slots with no time left."""
-        tick, waiting = sparse.coo_array(self._tick), np.ones(self._size)
+        tick: Matrix = sparse.coo_array(self._tick)
+        waiting = np.ones(self._size)
         waiting[self._first[:-1]] = 0
         return self._restarting(self._first[tick.row], tick.col, tick.data, 0) + sparse.diags_array(waiting)
 

@@ -12,6 +12,8 @@ from rotawatt.solvers.exact.lumping import Lumper, State
 NEGLIGIBLE = 1e-60
 """A run of switching failures less likely than this is not followed further."""
 
+_FEW = 2  # with more outcomes under way than this, like ones are merged at every switching
+
 Outcomes = dict[State | str | None, float]
 """The weight of each next state, of the converter's failure (None), and of each counter (by name)."""
 
@@ -70,7 +72,7 @@ class _Rules:
 
     def failures(self, state: State) -> Outcomes:
         """Where `state` goes between ticks, per hour."""
-        outcomes: Outcomes = defaultdict(float, hours=1.0)
+        outcomes: Outcomes = defaultdict(float, {"hours": 1.0})
         for rate, cause, lost in self._channel_failures(state):
             if rate == 0:
                 continue
@@ -86,7 +88,7 @@ class _Rules:
         return outcomes
 
     def _channel_failures(self, state: State) -> Iterator[tuple[float, str, Sequence[int]]]:
-        """Each failure's rate, its cause and the channels that it takes. One of several like channels stands for all."""
+        """Each failure's rate, cause and channels. One of several like channels stands for them all."""
         scenario, alike, (working, standby) = self._scenario, self._lumper.alike, state.queues
         channel = scenario.channel
         duties = stress.duties(scenario.converter, channel, working)
@@ -116,7 +118,7 @@ class _Rules:
                 for started, share in self._start(now, spare, rate * chance, outcomes):
                     after = now._replace(queues=now.queues.stand_in(spare)) if started else _without(now, [spare])
                     if chance * share > NEGLIGIBLE:
-                        following[self.named(after)] += chance * share
+                        following[self.named(after) if len(pending) > _FEW else after] += chance * share
             pending = following
 
     def _start(self, state: State, spare: int, weight: float, outcomes: Outcomes) -> list[tuple[bool, float]]:
@@ -151,7 +153,8 @@ class _Rules:
                     outcomes[self.named(now)] += chance
                 for after, left, still_starting, share in moves:
                     if chance * share > NEGLIGIBLE:
-                        following[self._lumper.named(after, True), left, still_starting] += chance * share
+                        merged = self._lumper.named(after, True) if len(pending) > _FEW else after
+                        following[merged, left, still_starting] += chance * share
             pending = following
         return outcomes
 

@@ -55,7 +55,7 @@ def _is_plain(scenario: Scenario) -> bool:
 
 
 def cost(scenario: Scenario, horizon: float) -> float:
-    """The mean work of a history, in steps of some 50 ns. It comes from a fixed sample, so it is the same everywhere."""
+    """The mean work of a history, in steps of some 50 ns. A fixed sample gives it, so it is the same everywhere."""
     size = 1 + scenario.converter.channels / 12
     if _is_plain(scenario):
         return (scenario.converter.spares + 1) * (size if scenario.wear else 0.25)

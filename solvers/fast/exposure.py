@@ -39,10 +39,10 @@ def install(w: World, j: int) -> None:
 
 @helper
 def count_loss(w: World, cause: int, time: float) -> None:
-    if time <= w.duration:
-        w.lost[cause] += 1
-        w.losses[cause] += 1
-        w.loss_squares[cause] += 2 * w.lost[cause] - 1
+    counted = 1.0 * (time <= w.duration)  # a branch here would be mispredicted once a history
+    w.loss_squares[cause] += counted * (2 * w.lost[cause] + 1)
+    w.lost[cause] += counted
+    w.losses[cause] += counted
 
 
 @helper

@@ -25,7 +25,7 @@ from rotawatt.solvers.fast.world import (
     Plan,
     World,
 )
-from rotawatt.solvers.jit import helper, kernel
+from rotawatt.solvers.jit import helper, kernel, short_loops
 
 
 @helper
@@ -94,7 +94,7 @@ def _life(w: World, plan: Plan) -> float:
     for _ in range(w.most_steps):
         w.steps += 1
         repair = w.repair_due[w.first_repair] if w.repairs else math.inf
-        planned = min(repair * (1 - SAME_TIME), w.horizon)  # a tick at the time of a repair comes after it
+        planned = min(repair * (1 - SAME_TIME), w.horizon * (1 + SAME_TIME))  # at equal times: repair, tick, the end
         idle = w.frozen or w.off == 0
         in_step = w.now == w.anchor + (w.count - 1) * w.period and w.period == w.periods[w.channels - w.on - w.off]
         if w.may_skip and in_step and not (idle or w.least_run or w.following or w.hidden_count):
@@ -128,6 +128,7 @@ def _life(w: World, plan: Plan) -> float:
 
 
 @kernel
+@short_loops
 def histories(
     worlds: NDArray[Any], plan: Plan, seed: np.uint64, first: int, times: Floats, weights: Floats, lessons: Floats
 ) -> None:

@@ -10,27 +10,28 @@ from rotawatt.model.lifetimes import Floats
 from rotawatt.solvers.draws import exponential, history_key, uniform
 from rotawatt.solvers.fast.exposure import count_loss
 from rotawatt.solvers.fast.world import MODES, RANDOM, STANDBY, SWITCH_ON, UNIT, WEAR, World
-from rotawatt.solvers.jit import helper, kernel
+from rotawatt.solvers.jit import inlined, kernel, short_loops
 
 
-@helper
+@inlined
 def _wear_life(w: World, key: np.uint64, number: int) -> float:
     return float(w.life * math.exp(math.log(exponential(key, number)) / w.shape))
 
 
-@helper
+@inlined
 def _life(w: World, key: np.uint64, on_risk: float) -> float:
     """The channels that are on age alike, so one clock serves them all; `age_limit` holds where each wears out."""
     on, off, wears = w.target, w.channels - w.target, w.life > 0
     now = clock = 0.0
     central, frozen, drawn = w.central_rate, False, 0
+    rate, unit_rate, standby_rate, needed, horizon = w.rate, w.unit_rate, w.standby_rate, w.needed, w.horizon
     for place in range(on if wears else 0):
         w.age_limit[place] = _wear_life(w, key, drawn := drawn + 1)
-    while on >= w.needed:
+    while on >= needed:
         stress = w.usual_stress[on]
-        random = on * w.rate * stress
-        working = random + on * w.unit_rate
-        total = working + off * w.standby_rate + central
+        random = on * rate * stress
+        working = random + on * unit_rate
+        total = working + off * standby_rate + central
         wait = exponential(key, drawn := drawn + 1) / total if total > 0 else math.inf
         cause, place = RANDOM, 0
         if wears:
@@ -42,11 +43,11 @@ def _life(w: World, key: np.uint64, on_risk: float) -> float:
                 wait, cause = (limit - clock) / stress, WEAR
             clock += wait * stress
         now += wait
-        if now > w.horizon:
+        if now > horizon:
             return math.inf
         if cause != WEAR and total > random:
             pick = uniform(key, drawn := drawn + 1) * total
-            if pick >= working + off * w.standby_rate:
+            if pick >= working + off * standby_rate:
                 if w.outage:
                     break
                 central, frozen = 0.0, True
@@ -56,10 +57,10 @@ def _life(w: World, key: np.uint64, on_risk: float) -> float:
         if cause == STANDBY:
             off -= 1
             continue
-        if wears and cause != WEAR:
-            place = int(uniform(key, drawn := drawn + 1) * on)
         on -= 1
-        w.age_limit[place] = w.age_limit[on]
+        if wears:
+            place = place if cause == WEAR else int(uniform(key, drawn := drawn + 1) * (on + 1))
+            w.age_limit[place] = w.age_limit[on]
         while off > 0 and not frozen:
             off -= 1
             if on_risk > 0 and uniform(key, drawn := drawn + 1) < on_risk:
@@ -73,6 +74,7 @@ def _life(w: World, key: np.uint64, on_risk: float) -> float:
 
 
 @kernel
+@short_loops
 def histories(worlds: NDArray[Any], seed: np.uint64, first: int, times: Floats) -> None:
     """Fill `times` with the lives of histories `first`, `first + 1`, ..."""
     w = worlds[0]

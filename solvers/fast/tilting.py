@@ -71,7 +71,7 @@ def _wait(w: World, mode: int, rate: float) -> float:
     if rate == 0:
         return math.inf
     w.drawn += 1
-    return exponential(branch(w.key, _STREAM), w.drawn) / (rate * w.tilt[w.stage * MODES + mode])
+    return float(exponential(branch(w.key, _STREAM), w.drawn) / (rate * w.tilt[w.stage * MODES + mode]))
 
 
 @helper
