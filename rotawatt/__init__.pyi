@@ -22,3 +22,4 @@ from .reports.curves import plot_unreliability as plot_unreliability
 from .reports.timeline import plot_timeline as plot_timeline
 
 __version__: str
+from .experiments.export import export_prism as export_prism

@@ -1,4 +1,4 @@
-"""The converter's own commands: `init`, `run` and `trace`."""
+"""The converter's own commands: `init`, `run`, `trace` and `export`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -134,6 +134,32 @@ def trace(
     )
 
 
+def export(
+    file: shared.ScenarioFile,
+    kind: Annotated[str, typer.Option("--format", help="prism: the language of PRISM and Storm.")] = "prism",
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the model here, and do not print it.")] = None,
+) -> None:
+    """Write the Markov chain of a scenario without rotation, for an outside check."""
+    from rotawatt.readers.scenario import load_scenario
+    from rotawatt.readers.text import files_read
+    from rotawatt.reports import console, files
+
+    scenario = load_scenario(file)
+    if kind.lower() != "prism":
+        raise InputError(f"--format {kind!r}: unknown; the one format is prism")
+    if out is not None:
+        files.check_output(out, inputs=files_read())
+    from rotawatt.experiments.export import export_prism
+
+    with located(file):
+        model = export_prism(scenario)
+    if out is None:
+        print(model, end="")
+    else:
+        files.write(out, model)
+        console.show(f"Saved {out}")
+
+
 def _injection(text: str) -> tuple[int, str]:
     channel, at, time = text.partition("@")
     if not at or not channel.strip().isdecimal() or len(channel) > 9:
@@ -148,4 +174,4 @@ def _table(history: "History", name: str) -> "pd.DataFrame":
 
 
 SUBJECT = "The converter"
-COMMANDS = (init, run, trace)
+COMMANDS = (init, run, trace, export)

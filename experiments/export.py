@@ -1,0 +1,16 @@
+"""A scenario's Markov chain for an outside solver."""
+
+from rotawatt.model.errors import MethodError
+from rotawatt.model.scenario import Scenario
+from rotawatt.reports.prism import prism_model
+from rotawatt.solvers.exact.engine import chain
+
+
+def export_prism(scenario: Scenario) -> str:
+    """The continuous-time Markov chain of a scenario without rotation, in the language of PRISM and Storm."""
+    if scenario.rotation is not None:
+        raise MethodError(
+            "[rotation] cannot be exported, as a continuous-time Markov chain has no ticks; "
+            "remove it, or solve the scenario with `rotawatt run`"
+        )
+    return prism_model(chain(scenario), scenario.mission.duration)
