@@ -4,7 +4,15 @@ import math
 from functools import partial
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
 
 from rotawatt.model import limits, units
 from rotawatt.model.errors import InputError, shown
@@ -33,6 +41,11 @@ SAME_TIME = 1e-12
 _kelvin = partial(units.quantity, units=dict.fromkeys(["k", "к", "°c"], 1.0))
 _electronvolts = partial(units.quantity, units={"ev": 1.0, "эв": 1.0, "ев": 1.0})
 
+_TIME_SCHEMA = [{"type": "number", "exclusiveMinimum": 0}, {"type": "string"}]
+_MTBF_SCHEMA = {"anyOf": _TIME_SCHEMA, "description": "In hours; stands in for failure_rate."}
+_PERIODS_SCHEMA = {"anyOf": [*_TIME_SCHEMA, {"type": "array", "items": {"anyOf": _TIME_SCHEMA}, "minItems": 1}]}
+_GRID_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": "integer"}}}
+
 
 class ConverterSpec(Spec):
     """How many channels there are, and the load."""
@@ -58,8 +71,14 @@ class ConverterSpec(Spec):
         return self.needed + self.hot + self.cold
 
 
+def _with_mtbf(schema: dict[str, Any]) -> None:
+    schema["properties"]["mtbf"] = _MTBF_SCHEMA
+
+
 class ChannelSpec(Spec):
     """A channel's random failures, and how load and temperature change them."""
+
+    model_config = ConfigDict(json_schema_extra=_with_mtbf)
 
     failure_rate: Rate = Field(default=0.0, description="Per hour, at full load and reference_temperature.")
     standby_rate: Rate = Field(default=0.0, description="Per hour, while off. No stress factor applies.")
@@ -135,11 +154,6 @@ def _timetable(value: Any) -> Timetable:
         return value if isinstance(value, Timetable) else Timetable(value)
     except InputError as error:
         raise BadValue(str(error)) from None
-
-
-_TIME_SCHEMA = [{"type": "number", "exclusiveMinimum": 0}, {"type": "string"}]
-_PERIODS_SCHEMA = {"anyOf": [*_TIME_SCHEMA, {"type": "array", "items": {"anyOf": _TIME_SCHEMA}, "minItems": 1}]}
-_GRID_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": "integer"}}}
 
 
 class Rotation(Spec):

@@ -31,9 +31,9 @@ def stamped(record: Mapping[str, Any]) -> dict[str, Any]:
     return {"format": FORMAT, "version": version("rotawatt"), **record}
 
 
-def to_json(record: Any) -> str:
+def to_json(record: Any, indent: int | None = None) -> str:
     """Strict JSON: NaN becomes null and infinity "inf". Estimates, arrays and frames become plain values."""
-    return json.dumps(_plain(record), allow_nan=False)
+    return json.dumps(_plain(record), allow_nan=False, indent=indent)
 
 
 def _plain(value: Any) -> Any:
