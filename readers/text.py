@@ -74,7 +74,7 @@ def decode(data: bytes, place: object, declared: str | None = None) -> str:
     except (UnicodeError, LookupError):
         raise InputError(f"{place}: is not valid {encoding} text; save it as UTF-8") from None
     if "\0" in text:
-        raise InputError(f"{place}: is not a text file")
+        raise InputError(f"{place}: is not a text file: it holds a NUL character")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").translate(_BLANKS).rstrip("\x1a")
 
 
@@ -82,7 +82,7 @@ def _encoding(data: bytes, place: object, declared: str | None) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    if b"\0" in (head := data[:2000]):
+    if 20 * (head := data[:2000]).count(0) > len(head):
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
