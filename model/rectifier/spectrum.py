@@ -68,7 +68,7 @@ class Spectrum(Viewable):
     @property
     def peak_to_peak(self) -> float:
         """The DC voltage's highest value less its lowest."""
-        return float(np.ptp(self.waveform.dc_voltage))
+        return round(float(np.ptp(self.waveform.dc_voltage)), DECIMALS)
 
     @property
     def thd(self) -> float:
