@@ -41,7 +41,7 @@ CHAIN_CELLS = 2_000_000  # states times steps
 # Control networks. A step is one node or link looked at.
 NETWORK_NODES = 20_000
 NETWORK_LINKS = 50_000
-NETWORK_TAGS = 1_000_000  # XML tags, or lines and lists of a GML file
+NETWORK_TOKENS = 1_000_000  # XML tags, or words of a GML file
 NETWORK_COMBINATIONS = 200_000_000  # above this, or the next, the share is sampled
 NETWORK_EXACT_STEPS = 2 * 10**9
 NETWORK_SAMPLED_STEPS = 10**12
@@ -54,6 +54,11 @@ NETWORK_SEARCHED_SETS = 25_000  # above this, the exhaustive search is left out
 RECTIFIER_PULSES = 192
 HARMONIC_ORDER = 1_000
 SUPPLY_HARMONIC_ORDER = 100
+
+# Studies
+DESIGN_SPARES = 200
+SWEEP_POINTS = 10_000
+FIT_POINTS = 10_000
 
 
 def require(amount: float, limit: float, what: str, advice: str = "") -> None:
