@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from rotawatt.model import limits
-from rotawatt.model.errors import InputError, located, shown
-from rotawatt.model.network.attack import Attack, as_index, candidates_from, choice
+from rotawatt.model.errors import InputError, LimitError, located, shown
+from rotawatt.model.network.attack import Attack, as_index, candidates_from, choice, countable
 from rotawatt.model.network.findings import Structure
 from rotawatt.model.network.graph import Candidate, Network, listed
 from rotawatt.model.network.result import Survivability
@@ -52,11 +52,15 @@ def survivability(
     if sampling.runs == 1:
         raise InputError("runs = 1: must be 2 or more, to give an interval")
     counts = _hit_counts(attack, max_hits)
-    required, offers, offered = None, [], None
+    if method == "exact" and attack.hits:
+        countable(attack.elements, len(network.nodes) + len(network.links), attack.hits, insist=True)
+    offers: list[Candidate] = []
+    required = offered = None
     if require is not None:
         required = checked("require", require, as_index)
         limits.require(len(network.nodes), limits.NETWORK_DESIGN_NODES, "nodes in a search for links to add")
         offers, notes = _offers(network, candidates)
+        _refuse_too_many(attack, required, len(offers))
         offered = None if candidates is None else [[*network.ids(ends), cost] for ends, cost in offers]
         attack = replace(attack, network=replace(network, notes=(*network.notes, *notes)))
     elif candidates is not None:
@@ -69,9 +73,9 @@ def survivability(
     share, design = evaluate(graph_of(attack), attack.hits), None
     if required is not None:
         design = Designer(attack, offers, evaluate).design(Structure.of(attack, (), share), required)
-    settings = {"candidates": offered, "max_hits": max_hits, "method": method}
+    settings: dict[str, Any] = {"candidates": offered, "max_hits": max_hits, "method": method}
     settings |= {"runs": sampling.runs, "precision": sampling.precision}
-    sweep = partial(_sweep, attack, counts, replace(sampling, progress=None) if progress else sampling)
+    sweep = partial(_sweep, attack, counts, replace(sampling, progress=None))
     return Survivability(attack, share, design, sweep, sampling.seed, settings)
 
 
@@ -91,6 +95,16 @@ def _offers(network: Network, candidates: Any) -> tuple[list[Candidate], list[st
     if doubles := [network.title(ends) for ends, _ in offers if frozenset(ends) in present]:
         notes.append(f"These candidates would run parallel to a link that is there: {listed(doubles)}.")
     return offers, notes
+
+
+def _refuse_too_many(attack: Attack, required: float, offers: int) -> None:
+    """The law's factor caps the index, so it tells at once of a requirement that takes too many links."""
+    most = limits.NETWORK_ADDED_LINKS
+    if attack.factor(most) < required <= attack.factor(offers):
+        raise LimitError(
+            f"require = {required:g}: takes more than the limit of {most:,} added links, "
+            f"with which the index cannot pass {attack.factor(most):.6f}"
+        )
 
 
 def _hit_counts(attack: Attack, max_hits: int | None) -> list[int]:

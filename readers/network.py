@@ -4,10 +4,11 @@ import os
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from rotawatt.model import limits
-from rotawatt.model.errors import InputError, located, shown
+from rotawatt.model.errors import InputError, LimitError, located, shown
 from rotawatt.model.network.attack import candidates_from
 from rotawatt.model.network.graph import Candidate, Link, Network, Node, check_size, listed
 from rotawatt.readers.network_gml import parse_gml
@@ -21,6 +22,7 @@ _ENDS = {
     "to": ("target", "dst", "destination", "end", "node2", "node 2", "node b", "to node", "до", "в", "куда", "конец",
            "узел 2", "куди", "кінець", "вузол 2"),
 }  # fmt: skip
+_WORKBOOK = b"PK\x03\x04"
 _COST = {"cost": ("price", "стоимость", "цена", "вартість", "ціна")}
 
 
@@ -37,17 +39,26 @@ def load_network(source: Any) -> Network:
     if re.match(rb"<(\?xml|!|(\w+:)?graphml)", head, re.IGNORECASE):
         declared = re.match(rb"""<\?xml[^>]{0,200}encoding=["']([\w-]+)""", head)
         parse, text = parse_graphml, decode(data, source, declared[1].decode() if declared else None)
-    elif re.search(rb"(?i)(^|\s)graph[\s\xc2\xa0]*\[", head) and not head.startswith(b"PK\x03\x04"):
+    elif re.search(rb"(?i)(^|\s)graph[\s\xc2\xa0]*\[", head) and not data.startswith(_WORKBOOK):
         parse, text = parse_gml, decode(data, source)
     else:
+        _refuse_long_list(source, data)
         return _edge_list(read_table(source))
     with located(source):
         return parse(text)
 
 
+def _refuse_long_list(path: FileName, data: bytes) -> None:
+    """Refuse a text that is far past the limit, without the time it takes to make a table of it."""
+    rows = re.finditer(rb"[^\s,;|\0][^\r\n]*", data)
+    if not data.startswith(_WORKBOOK) and next(islice(rows, most := 2 * limits.NETWORK_LINKS, None), None):
+        raise LimitError(f"{path}: over {most:,} rows, and the limit is {limits.NETWORK_LINKS:,} links")
+
+
 def _edge_list(table: Table) -> Network:
     """A row per link. A repeated row is a parallel link."""
-    check_size(0, len(table.rows) - 1)
+    with located(table.source):
+        check_size(0, len(table.rows) - 1)
     columns, rows, notes = _columns(table, _ENDS)
     links = [Link(*_ends(table, row, columns), f"row {row.line}") for row in rows]
     names = list(dict.fromkeys(name for link in links for name in link[:2]))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rotawatt.model import limits
-from rotawatt.model.errors import InputError, shown
+from rotawatt.model.errors import InputError, LimitError, shown
 from rotawatt.model.network.graph import Link, Network, Node, check_size
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
@@ -34,8 +34,10 @@ class _List(NamedTuple):
 
 def parse_gml(text: str) -> Network:
     """The network in the text of a GML file."""
-    limits.require(text.count("\n") + text.count("["), limits.NETWORK_TAGS, "lines and lists")
-    check_size(*(len(re.findall(rf"{word}\s*\[", text)) for word in ("node", "edge")))
+    check_size(*(re.subn(rf"{word}\s*\[", "", text)[1] for word in ("node", "edge")))
+    most = limits.NETWORK_TOKENS
+    if len(text.split(maxsplit=most)) > most or text.count("[") + text.count('"') > most:
+        raise LimitError(f"has more than the limit of {most:,} words or brackets")
     graphs = _parse(text).inner("graph")
     if len(graphs) != 1:
         raise InputError(f"holds {len(graphs)} graphs, and must hold one")
@@ -51,10 +53,8 @@ def _attributes(node: _List) -> dict[str, str]:
 def _tokens(text: str) -> Iterator[tuple[int, str]]:
     """Each word, bracket and string, with its line."""
     line, position = 1, 0
-    for count, match in enumerate(_TOKEN.finditer(text)):
+    for match in _TOKEN.finditer(text):
         line, position = line + text.count("\n", position, match.start()), match.start()
-        if count > 2 * limits.NETWORK_TAGS:
-            limits.require(count, 2 * limits.NETWORK_TAGS, "keys and values")
         if match[0] == '"':
             raise InputError(f"line {line}: a quotation mark is never closed")
         if match[0][0] != "#":

@@ -96,8 +96,8 @@ def parse_graphml(text: str) -> Network:
     """The network in the text of a GraphML file. Nested graphs are flattened."""
     from defusedxml import DefusedXmlException, sax
 
-    limits.require(text.count("<"), limits.NETWORK_TAGS, "XML tags")
-    check_size(text.count("<node "), text.count("<edge "))
+    limits.require(text.count("<"), limits.NETWORK_TOKENS, "XML tags")
+    check_size(*(re.subn(rf"<(?:\w{{1,20}}:)?{tag}\s", "", text)[1] for tag in ("node", "edge")))
     bare = re.sub(r"^(\s*)<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)  # it is decoded already
     found = _Collector()
     try:

@@ -21,7 +21,7 @@ Points = NDArray[np.float64]
 Results = Survivability | Mapping[str, Survivability]
 
 _ADDED_DRAWN = 60
-_LINKS = {
+_LINKS: dict[str, dict[str, Any]] = {
     "link": {"color": "0.6", "linewidth": 0.9},
     "weak link": {"color": COLOURS[1], "linewidth": 3.2},
     "added link": {"color": COLOURS[0], "linewidth": 1.8, "linestyle": (0, (3, 1.5))},
@@ -48,7 +48,7 @@ def plot_network(result: Survivability, ax: Axes | None = None) -> Axes:
         if chosen := [line for line, its in zip(lines, kinds, strict=True) if its == kind]:
             cut = kind == "added link" and len(added) < len(result.added)
             label = f"{kind} (the first {len(added)} of {len(result.added):,})" if cut else kind
-            ax.add_collection(LineCollection(chosen, label=label, zorder=1, **style))  # type: ignore[arg-type]
+            ax.add_collection(LineCollection(chosen, label=label, zorder=1, **style))
     sources, objects = ([network.find(name) for name in names] for names in (result.sources, result.objects))
     others = sorted(set(range(len(points))) - {*sources, *objects})
     scale = min(1, max(0.12, 50 / len(points)))
@@ -61,7 +61,9 @@ def plot_network(result: Survivability, ax: Axes | None = None) -> Axes:
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
     ax.set_axis_off()
-    ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4)
+    guessed = sum(node.position is None for node in network.nodes) if _is_map(network) else 0
+    title = f"{counted(guessed, 'node')} without coordinates, placed by their links" if guessed else None
+    ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, title=title, fontsize=9)
     return ax
 
 
@@ -80,14 +82,19 @@ def _weak(result: Survivability) -> tuple[list[frozenset[int]], list[int]]:
     return links, [find(start) for start, end in rows if not isinstance(end, str)]
 
 
+def _is_map(network: Network) -> bool:
+    return 2 * len({node.position for node in network.nodes} - {None}) > len(network.nodes)
+
+
 def _layout(network: Network) -> Points:
-    """A point per node, in a square of side about 1."""
+    """A point per node, in the unit square. A flat map, such as one of the world, is stretched up to threefold."""
     graph: Any = nx.Graph()
     graph.add_nodes_from(range(len(network.nodes)))
     graph.add_edges_from(network.links)
     known = {place: node.position for place, node in enumerate(network.nodes) if node.position}
-    points = _completed(graph, known) if 2 * len(set(known.values())) > len(graph) else _free_layout(graph)
-    scaled: Points = (points - points.min(axis=0)) / np.ptp(points, axis=0).max()
+    points = _completed(graph, known) if _is_map(network) else _free_layout(graph)
+    extent = np.ptp(points, axis=0)
+    scaled: Points = (points - points.min(axis=0)) / np.clip(extent / 0.7, extent.max() / 3, extent.max())
     return scaled
 
 
@@ -140,8 +147,10 @@ def _lines(pairs: Sequence[Pair], points: Points) -> list[Points]:
 def _name_nodes(ax: Axes, network: Network, points: Points, places: Iterable[int]) -> None:
     """Name the nodes in the order given, each above or below itself, wherever that covers no earlier name."""
     written: list[tuple[float, float, float]] = []
+    labels = Counter(node.label for node in network.nodes)
     for place in places:
-        name = plain(network.nodes[place].label or network.nodes[place].id, 20)
+        node = network.nodes[place]
+        name = plain(node.label if node.label and labels[node.label] == 1 else node.id, 20)
         (x, y), half = points[place], 0.006 * (len(name) + 1)
         for side in (1, -1):
             height = y + 0.028 * side
@@ -164,7 +173,7 @@ def plot_survivability(results: Results, ax: Axes | None = None) -> Axes:
     ]
     for column, word in (("connected_share", "share"), ("index", "index")):
         for number, (name, curve) in enumerate(curves):
-            style = series(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 5}
+            style: dict[str, Any] = series(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 5}
             style |= {"markerfacecolor": "white", "linewidth": 1} if word == "share" else {"linewidth": 2}
             ax.plot(curve["hits"], curve[column], label=plain(f"{word}, {name}" if name else word), **style)
             band = curve[f"{column}_low"], curve[f"{column}_high"]

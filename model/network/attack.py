@@ -37,6 +37,19 @@ def spared(law: str, elements: int, hits: int) -> float:
     return -math.expm1(ways + hits * math.log(q) + (elements - hits) * math.log1p(-q))
 
 
+def countable(elements: int, size: int, hits: int, *, effort: float = 1.0, insist: bool = False) -> bool:
+    """Whether every set of one or more `hits` can be counted, in a network of `size` nodes and links.
+
+    `effort` is the part of the limit on steps that may be used. With `insist`, a no is a `LimitError`.
+    """
+    combinations, steps = math.comb(elements, hits), math.comb(elements - 1, hits - 1) * size
+    if insist:
+        advice = "the methods auto and sample serve this"
+        limits.require(combinations, limits.NETWORK_COMBINATIONS, "combinations", advice)
+        limits.require(steps, limits.NETWORK_EXACT_STEPS, "steps to count every combination", advice)
+    return combinations <= limits.NETWORK_COMBINATIONS and steps <= limits.NETWORK_EXACT_STEPS * effort
+
+
 @dataclass(frozen=True)
 class Attack:
     """`hits` elements of a network destroyed at once. The elements are its links and then, with `hit_nodes`, its nodes.
@@ -62,7 +75,7 @@ class Attack:
         if not targets:
             raise InputError("every node is a source, so there is no object to reach")
         elements = len(network.links) + hit_nodes * len(network.nodes)
-        if (hits := checked("hits", hits, whole(0, 10**9))) > elements:
+        if (hits := int(checked("hits", hits, whole(0, 10**9)))) > elements:
             kind = "links and nodes" if hit_nodes else "links"
             raise InputError(f"hits = {hits}: must be from 0 to {elements}, the number of {kind}")
         return cls(network, origins, targets, hits, choice("law", law, LAWS), bool(hit_nodes))

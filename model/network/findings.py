@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ class Share(NamedTuple):
     alone: NDArray[np.int64]  # objects cut off by the element's loss and no other
 
 
-class Structure(NamedTuple):
+@dataclass(frozen=True)
+class Structure:
     """The network with some links added, and its figures."""
 
     added: tuple[Candidate, ...]

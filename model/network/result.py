@@ -219,7 +219,8 @@ class Survivability(Viewable):
             notes.append("Nothing needed sampling, so the runs and the precision asked for had no effect.")
         if runs and (asked := self._settings["precision"]) and self.connected_share.precision > asked:
             notes.append(f"A precision of {100 * asked:g}% was not reached within {runs:,} draws.")
-        notes.append(f"The index is the share times {self._attack.factor():.6f}, so it cannot pass that.")
+        spared = f"{self._attack.factor():.6f}, the probability of not suffering exactly {counted(self.hits, 'hit')}"
+        notes.append(f"The index as given is the share times {spared}.")
         if apart := len(self._attack.objects) - self._share.intact:
             notes.append(f"Even before a hit, no source reaches {counted(apart, 'object')}; the share counts that.")
         return [*notes, *(verdict(self._design, self.network) if self._design else ()), *self.network.notes]
@@ -237,7 +238,7 @@ def _columns(structure: Structure) -> dict[str, float]:
     return dict(zip(_FIGURES, numbers, strict=True))
 
 
-def _frame(rows: Sequence[Any], columns: Sequence[str]) -> "pd.DataFrame":
+def _frame(rows: Sequence[Any], columns: list[str]) -> "pd.DataFrame":
     import pandas as pd
 
     return pd.DataFrame(rows, columns=columns)

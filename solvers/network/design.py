@@ -8,7 +8,6 @@ from itertools import islice
 import numpy as np
 
 from rotawatt.model import limits
-from rotawatt.model.errors import LimitError
 from rotawatt.model.network.attack import Attack
 from rotawatt.model.network.findings import ROUNDING, Design, Step, Structure
 from rotawatt.model.network.graph import Candidate
@@ -48,7 +47,6 @@ class Designer:
         """What it takes to raise `start`, the network as it is, to the index `required`."""
         if start.meets(required):
             return Design(required, (), start, None, start, False)
-        self._refuse_too_many(required)
         best = self.structure(range(len(self.candidates)), self.lenient)
         reachable = best.index.high >= required - ROUNDING
         goal = required if reachable else best.index.value
@@ -72,14 +70,6 @@ class Designer:
 
     def _graph(self, chosen: Sequence[int]) -> Graph:
         return graph_of(self.attack, [self.candidates[number].ends for number in chosen])
-
-    def _refuse_too_many(self, required: float) -> None:
-        most = limits.NETWORK_ADDED_LINKS
-        if self.attack.factor(most) < required <= self.attack.factor(len(self.candidates)):
-            raise LimitError(
-                f"require = {required:g}: takes more than the limit of {most:,} added links, "
-                f"with which the index cannot pass {self.attack.factor(most):.6f}"
-            )
 
     def _descend(
         self, current: Structure, goal: float, most: int, top_share: float = math.inf

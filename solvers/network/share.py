@@ -9,7 +9,7 @@ import numpy as np
 
 from rotawatt.model import limits
 from rotawatt.model.estimate import TAIL, Estimate, Z
-from rotawatt.model.network.attack import Attack
+from rotawatt.model.network.attack import Attack, countable
 from rotawatt.model.network.findings import Share
 from rotawatt.model.network.graph import Pair
 from rotawatt.model.sampling import Sampling
@@ -82,23 +82,18 @@ class Evaluator:
         runs = None
         if hits == 0 or intact == 0:
             table = np.full((graph.elements + 1, 3), intact / objects)
-        elif self.is_exact(graph, hits):
+        elif self._counts_all(graph, hits):
             table = self._count(graph, hits, objects)
         else:
             sums = self._sample(graph, hits, intact, objects)
             table, runs = _intervals(sums, intact, objects), int(sums[-1, 0])
         return Share(Estimate(*table[-1].tolist()), runs, intact, table[:-1], work.loss[: graph.elements])
 
-    def is_exact(self, graph: Graph, hits: int) -> bool:
-        """Whether every hit set is counted. A request for that which is past the limits is refused."""
-        if self.method == "sample":
-            return False
-        combinations, steps = math.comb(graph.elements, hits), searches(graph, hits) * size(graph)
-        if self.method == "exact":
-            advice = "the methods auto and sample serve this"
-            limits.require(combinations, limits.NETWORK_COMBINATIONS, "combinations", advice)
-            limits.require(steps, limits.NETWORK_EXACT_STEPS, "steps to count every combination", advice)
-        return combinations <= limits.NETWORK_COMBINATIONS and steps <= limits.NETWORK_EXACT_STEPS * self.effort**2
+    def _counts_all(self, graph: Graph, hits: int) -> bool:
+        insist = self.method == "exact"
+        return self.method != "sample" and countable(
+            graph.elements, size(graph), hits, effort=self.effort**2, insist=insist
+        )
 
     def _count(self, graph: Graph, hits: int, objects: int) -> Floats:
         totals = gather(
@@ -147,4 +142,5 @@ def _intervals(sums: Floats, intact: int, objects: int) -> Floats:
     unseen = np.where(count > 0, 1 - TAIL ** (1 / np.maximum(count, 1)), 1)
     kept = np.maximum(intact - lost, 0)
     low, high = kept - np.where(alike, unseen * kept, half), kept + np.where(alike, unseen * lost, half)
-    return np.clip(np.column_stack([kept, low, high]), 0, intact) / objects
+    shares: Floats = np.clip(np.column_stack([kept, low, high]), 0, intact) / objects
+    return shares
