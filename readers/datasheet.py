@@ -1,0 +1,122 @@
+"""Datasheet points: a load, a temperature, and a FIT figure, a rate, an MTBF or a gamma-percent life."""
+
+import math
+import re
+from functools import partial
+
+from rotawatt.model import limits, units
+from rotawatt.model.datasheet import DatasheetPoint
+from rotawatt.model.errors import InputError, located
+from rotawatt.model.stress import ZERO_CELSIUS
+from rotawatt.readers.tables import Row, Table, heading, read_table
+from rotawatt.readers.text import FileName
+
+_COLUMNS = {
+    "load": ("output load", "load factor", "нагрузка", "навантаження"),
+    "temperature": ("temp", "t", "ambient", "ambient temperature", "температура"),
+    "fit": ("fits", "фит"),
+    "failure_rate": ("rate", "lambda", "λ", "интенсивность отказов", "інтенсивність відмов"),
+    "mtbf": ("mttf", "наработка на отказ", "напрацювання на відмову"),
+    "life": ("gamma life", "gamma-percent life", "наработка", "ресурс", "напрацювання"),
+    "gamma": ("γ", "гамма"),
+}
+_FIGURES = ("fit", "failure_rate", "mtbf", "life")
+_DEGREES = dict.fromkeys(["°c", "c", "°с", "с", "℃", "deg c", "degc"], 1.0)
+_SHARE = {"%": 0.01}
+_UNITS = {
+    "load": _SHARE,
+    "gamma": _SHARE,
+    "temperature": _DEGREES | dict.fromkeys(["k", "к"], 1.0),
+    "fit": dict.fromkeys(["fit", "1e-9/h"], units.FIT),
+    "failure_rate": units.PER_HOUR,
+    "mtbf": units.HOURS,
+    "life": units.HOURS,
+}
+
+
+def load_points(path: FileName) -> list[DatasheetPoint]:
+    """Read a table with a `temperature` column, an optional `load`, and in each row one of `fit`, `failure_rate`,
+    `mtbf`, or `life` with `gamma`. A life is taken to be that of a constant rate.
+    """
+    table = read_table(path)
+    places, header, rows = table.header(_COLUMNS, ["temperature"])
+    with located(path):
+        limits.require(len(rows), limits.FIT_POINTS, "datasheet points")
+    if not places.keys() & set(_FIGURES):
+        raise table.error(header, "expected a column named FIT, failure_rate, MTBF or life")
+    if "life" in places and "gamma" not in places:
+        raise table.error(header, "needs a gamma column beside it, such as 0.975", places["life"])
+    for column, text in enumerate(header.cells):
+        if column not in places.values() and re.search("load|нагруз|навантаж", heading(text)):
+            raise table.error(header, "looks like the load; name it 'load', as a share of the rating", column)
+    sheet = _Sheet(table, places, header)
+    return [sheet.point(row) for row in rows]
+
+
+class _Sheet:
+    def __init__(self, table: Table, places: dict[str, int], header: Row) -> None:
+        self._table, self._places, self._units = table, places, {}
+        for name, column in places.items():
+            found = re.search(r"[(\[,%°].*", heading(header.cells[column]))
+            unit = found[0].strip("()[],. ") if found else ""
+            if unit and unit not in _UNITS[name]:
+                allowed = ", ".join(list(_UNITS[name])[:8])
+                raise table.error(header, f"has the unknown unit {unit!r}; expected one such as {allowed}", column)
+            self._units[name] = unit
+
+    def point(self, row: Row) -> DatasheetPoint:
+        given = [name for name in _FIGURES if name in self._places and row.cells[self._places[name]]]
+        if not given:
+            raise self._table.error(row, "has no FIT, failure rate, MTBF or life")
+        rate, *others = (self._rate(row, name) for name in given)
+        if any(abs(other / rate - 1) > 0.02 for other in others):
+            raise self._table.error(row, f"its {' and '.join(given)} give different rates; keep one of them")
+        load = self._share(row, "load", 2) if "load" in self._places else 1.0
+        temperature = self._temperature(row)
+        try:
+            return DatasheetPoint(load=load, temperature=temperature, failure_rate=rate)
+        except InputError as error:
+            raise self._table.error(row, str(error)) from None
+
+    def _amount(self, row: Row, name: str, default: float = 1.0) -> float:
+        """A cell in its own unit or else in that of its heading."""
+        column, known = self._places[name], _UNITS[name]
+        if self._table.is_number(row.cells[column]) and not row.cells[column].endswith("%"):
+            return self._table.number(row, column) * known.get(self._units[name], default)
+        return self._table.number(row, column, lambda value, decimal: units.quantity(value, known, decimal))
+
+    def _rate(self, row: Row, name: str) -> float:
+        refuse = partial(self._table.error, row, column=self._places[name])
+        value = self._amount(row, name, units.FIT if name == "fit" else 1.0)
+        if value <= 0:
+            raise refuse("must be above 0")
+        if name == "fit" and value < 0.01 * units.FIT:
+            raise refuse(f"is too small for FIT; if it is per hour, write {value / units.FIT**2:g}, or head it 'rate'")
+        if name == "failure_rate" and value > 0.01:
+            raise refuse("is too large for a rate per hour; if it is in FIT, head the column 'FIT'")
+        if name in ("mtbf", "life") and value < 100:
+            raise refuse("is too short to be in hours; give the unit, as in '12 years'")
+        if name == "life":
+            if not 0 < (gamma := self._share(row, "gamma", 1)) < 1:
+                raise self._table.error(row, "must be above 0 and below 1", self._places["gamma"])
+            return -math.log(gamma) / value
+        return 1 / value if name == "mtbf" else value
+
+    def _share(self, row: Row, name: str, most: float) -> float:
+        value, cell = self._amount(row, name), row.cells[self._places[name]]
+        if value > most:
+            hint = f"; if you mean {value:g}%, write {value / 100:g} or {value:g}%" * (value <= 100 * most)
+            raise self._table.error(row, f"must be a share from 0 to {most}{hint}", self._places[name])
+        if self._units[name] == "%" and not cell.endswith("%") and 0 < value <= 0.01:
+            problem = f"is ambiguous under a % heading: write {1e4 * value:g} or, if it is that small, {cell}%"
+            raise self._table.error(row, problem, self._places[name])
+        return value
+
+    def _temperature(self, row: Row) -> float:
+        column = self._places["temperature"]
+        value, cell = self._amount(row, "temperature"), row.cells[column].lower()
+        if cell.endswith(("k", "к")) or (self._units["temperature"] in ("k", "к") and self._table.is_number(cell)):
+            return round(value - ZERO_CELSIUS, 9)
+        if value > 220:
+            raise self._table.error(row, "is too hot for °C; if it is in kelvin, head it 'temperature, K'", column)
+        return value

@@ -1,0 +1,55 @@
+"""Plots of a sweep, and of the sensitivity to each input."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
+
+from rotawatt.model.study import Study
+from rotawatt.reports.plots import COLOURS, MARKERS, axes_or_new, plain, series
+from rotawatt.reports.studies import draw_figure, finish
+
+_NAMED_LINES = 14
+
+
+def plot_sweep(study: Study, ax: Axes | None = None) -> Axes:
+    """Unreliability against the first key, with a line for each combination of the others."""
+    ax, (first, *others) = axes_or_new(ax), study.answer["keys"]
+    across = study[first]
+    numeric = across.dtype.kind in "if" and np.isfinite(across).all()
+    lines = study.groupby(others, sort=False, dropna=False) if others else [((), study)]
+    for index, (values, rows) in enumerate(lines):
+        name = ", ".join(f"{key.partition('.')[2]} = {_text(value)}" for key, value in zip(others, values, strict=True))
+        rows = rows.sort_values(first) if numeric else rows
+        places = rows[first] if numeric else [plain(_text(value), 20) for value in rows[first]]
+        label = plain(name) if others and len(lines) <= _NAMED_LINES else None
+        draw_figure(
+            ax, places, rows, "unreliability", marker=MARKERS[index % len(MARKERS)], label=label, **series(index)
+        )
+    if numeric and 0 < 30 * across.min() < across.max():
+        ax.set_xscale("log")
+    return finish(ax, first, study["unreliability"])
+
+
+def plot_sensitivity(study: Study, ax: Axes | None = None) -> Axes:
+    """A tornado chart: the change in unreliability as each input goes to its lower and to its upper value."""
+    ax, places = axes_or_new(ax, 9, 1.6 + 0.42 * len(study)), np.arange(len(study))
+    styles = {"lower": (-0.19, "#A9CBE8", "////"), "upper": (0.19, COLOURS[0], "")}
+    for end, (shift, colour, hatch) in styles.items():
+        value, low, high = study[[f"change_at_{end}{part}" for part in ("", "_low", "_high")]].to_numpy(float).T
+        errors = np.nan_to_num(np.abs([value - low, high - value]), posinf=0)
+        ax.barh(
+            places + shift, value, 0.36, xerr=errors, color=colour, hatch=hatch, edgecolor="0.3", label=f"{end} value"
+        )
+    ends = zip(study["key"], study["lower"], study["upper"], strict=True)
+    names = [f"{key}\n{plain(_text(lower), 18)} to {plain(_text(upper), 18)}" for key, lower, upper in ends]
+    ax.set_yticks(places, names, size="small")
+    ax.set_ylim(len(study) - 0.4, -0.6)
+    ax.axvline(0, color="black", linewidth=0.8)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlabel("change in unreliability over the mission")
+    ax.legend(frameon=False, loc="lower right")
+    return ax
+
+
+def _text(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
