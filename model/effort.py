@@ -22,6 +22,7 @@ def steps(scenario: Scenario, horizon: float) -> float:
         horizon = min(horizon, 1 / control.central_rate)
     if scenario.repaired:
         rate = layout.on / life + layout.cold * scenario.channel.standby_rate + control.central_rate
+        rate /= max(1 - scenario.switching.on_failure, 1e-30)  # a new channel that does not start is repaired again
         failures = horizon * min(rate, (layout.channels + 1) / scenario.maintenance.repair_time)
     else:
         failures = layout.spares + 1

@@ -42,9 +42,10 @@ def frame_rows(frame: "pd.DataFrame", digits: int = 6) -> Rows:
 def _cells(figure: Estimate | None) -> tuple[str, str]:
     if figure is None:
         return "not available", ""
-    if figure.low == figure.high or figure.precision < 1e-6:
-        return figure.digits(figure.value), f"± {figure.precision:.0e} of it" if figure.low < figure.high else ""
-    return figure.digits(figure.value), f"{figure.digits(figure.low)} to {figure.digits(figure.high)}"
+    value, low, high = map(figure.digits, (figure.value, figure.low, figure.high))
+    if figure.precision < 1e-5 or low == high:
+        return value, f"± {figure.precision:.0e} of it" if figure.low < figure.high else ""
+    return value, f"{low} to {high}"
 
 
 class Viewable(ABC):

@@ -28,7 +28,7 @@ PER_HOUR = {"fit": FIT, "fits": FIT, "фит": FIT, "fpmh": 1e-6} | {
 
 _LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2007", "--    ")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?inf(inity)?", re.ASCII)
-_QUANTITY = re.compile(r"(.*?\d\.?)(?: (1/.+)| ?([^\d\s.,][^\d]*))")
+_QUANTITY = re.compile(r"([+-]?[.,]?(?=\d).*?(?<=\d)\.?)(?: (1/.+)| ?([^\d\s.,][^\d]*))")
 
 
 def _grouped(text: str, mark: str) -> bool:
