@@ -1,0 +1,183 @@
+"""A discrete-time Markov chain, and what is known of it after some steps."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rotawatt.model import limits
+from rotawatt.model.errors import InputError, located, shown, suggest
+from rotawatt.model.lifetimes import Floats
+from rotawatt.model.summary import Rows, Summary, Viewable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ROW_TOLERANCE = 1e-9
+"""How far from 1 a row's sum may be."""
+
+_SHOWN_STEPS, _SHOWN_STATES = 30, 12
+
+
+class Chain:
+    """Named states, and the probability of going from each (a row) to each (a column) in one step.
+
+    `matrix` is a square matrix or, for a chain that changes, a list with one matrix per step. `states` are "1", "2",
+    ... by default, or the columns of a DataFrame.
+
+    >>> Chain([[0.9, 0.1], [0, 1]], ["up", "down"]).states
+    ('up', 'down')
+    """
+
+    def __init__(self, matrix: ArrayLike, states: Sequence[str] | None = None) -> None:
+        frame: Any = matrix
+        if states is None and all(isinstance(label, str) for label in getattr(frame, "columns", [None])):
+            states = list(frame.columns)
+            matrix = frame.loc[states] if set(frame.index) == set(states) else frame
+        try:
+            array = np.array(matrix, float)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError("matrix: must be rows of numbers, all of one length, or a list of such matrices") from None
+        if array.ndim not in (2, 3) or array.shape[-1] != array.shape[-2] or not array.size:
+            raise InputError(f"matrix: has the shape {array.shape}, and must be square, or a list of square matrices")
+        size = array.shape[-1]
+        limits.require(size, limits.CHAIN_STATES, "states")
+        self.states = tuple(map(str, range(1, size + 1) if states is None else states))
+        if len(self.states) != size:
+            raise InputError(f"states: has {len(self.states)} names, and the matrix has {size} rows")
+        if twice := [name for name, count in Counter(self.states).items() if count > 1]:
+            raise InputError(f"states: {shown(twice[0])} is given twice")
+        self.varying = array.ndim == 3
+        self.matrices: Floats = array.reshape(-1, size, size)
+        self.matrices.flags.writeable = False
+        for step, rows in enumerate(self.matrices, 1):
+            with located(f"the matrix of step {step}" if self.varying else "matrix"):
+                self._check(rows)
+
+    def _check(self, rows: Floats) -> None:
+        sound = ((rows >= 0) & (rows <= 1)).all(axis=1) & (np.abs(rows.sum(axis=1) - 1) <= ROW_TOLERANCE)
+        faults = [
+            f"row {k + 1} ({shown(self.states[k])}): {row_fault(rows[k].tolist())}" for k in np.flatnonzero(~sound)[:10]
+        ]
+        if faults:
+            raise InputError("\n".join(faults))
+
+    def place(self, state: str | int) -> int:
+        """The index of a state that is given by its name, in any letter case, or else by its number from 1."""
+        text = str(state).strip()
+        for names, name in ((self.states, text), ([name.casefold() for name in self.states], text.casefold())):
+            if names.count(name) == 1:
+                return names.index(name)
+        if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(self.states):
+            return int(text) - 1
+        raise InputError(f"start = {shown(state)}: there is no such state; {suggest(text, self.states)}")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"states": list(self.states), "matrix": (self.matrices if self.varying else self.matrices[0]).tolist()}
+
+    def __repr__(self) -> str:
+        return f"Chain({len(self.states)} states" + (f", {len(self.matrices)} matrices)" if self.varying else ")")
+
+
+def row_fault(row: Sequence[float]) -> str | None:
+    """What keeps `row` from being a row of a transition matrix, if anything does."""
+    outside = next((value for value in row if not 0 <= value <= 1), None)
+    total = math.fsum(row) if all(abs(value) < 1e100 for value in row) else math.inf
+    if outside is not None:
+        hint = "; if these are percentages, write % after each" if abs(total - 100) < 1e-6 else ""
+        return f"has {outside:.10g}, and a probability must be from 0 to 1{hint}"
+    return f"sums to {total:.12g}, and must sum to 1" if abs(total - 1) > ROW_TOLERANCE else None
+
+
+@dataclass(frozen=True)
+class Absorption:
+    """Where a chain ends up, from each state."""
+
+    targets: tuple[int, ...]  # the absorbing states
+    probabilities: Floats  # a row per state and a column per target
+    mean_steps: Floats  # inf where the chain may never be absorbed
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ChainResult(Viewable):
+    """`probabilities[step, state]`, step 0 being the start. `ending` is None without an absorbing state."""
+
+    chain: Chain
+    start: int
+    probabilities: Floats
+    ending: Absorption | None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """The probabilities, with a row per step and a column per state."""
+        import pandas as pd
+
+        return pd.DataFrame(self.probabilities, columns=list(self.chain.states)).rename_axis("step")
+
+    @property
+    def absorption(self) -> dict[str, float]:
+        """From the start: the probability of ending in each absorbing state."""
+        if self.ending is None:
+            return {}
+        names = (self.chain.states[target] for target in self.ending.targets)
+        return dict(zip(names, self.ending.probabilities[self.start].tolist(), strict=True))
+
+    @property
+    def mean_steps(self) -> float | None:
+        """From the start: the mean steps to absorption; None unless absorption is certain."""
+        steps = math.inf if self.ending is None else float(self.ending.mean_steps[self.start])
+        return steps if math.isfinite(steps) else None
+
+    def likeliest(self, most: int) -> list[int]:
+        """Up to `most` states, in the chain's order: those that reach the highest probabilities."""
+        return sorted(np.argsort(-self.probabilities.max(axis=0), kind="stable")[:most].tolist())
+
+    def summary(self) -> Summary:
+        names, last = self.chain.states, len(self.probabilities) - 1
+        states = self.likeliest(_SHOWN_STATES)
+        steps = sorted({*range(0, last + 1, max(1, math.ceil(last / _SHOWN_STEPS))), last})
+        rows = ([str(step), *(f"{value:.6g}" for value in self.probabilities[step, states])] for step in steps)
+        tables: list[Rows] = [[["step", *(names[state] for state in states)], *rows]]
+        notes = list(self.notes)
+        if self.ending is not None:
+            targets = np.argsort(-self.ending.probabilities[self.start], kind="stable")[:_SHOWN_STATES]
+            tables.append(self._absorption_rows(self.ending, sorted(targets.tolist()), states))
+        if len(steps) <= last or len(states) < len(names):
+            notes.append("These are some of the steps and states; --out and --json give them all.")
+        title = f"Markov chain of {len(names):,} states, from {names[self.start]}: probabilities after each step"
+        return Summary(title, tables, notes)
+
+    def _absorption_rows(self, ending: Absorption, columns: list[int], states: list[int]) -> Rows:
+        names = self.chain.states
+        rows = [["from", "mean steps to absorption", *(f"ends in {names[ending.targets[k]]}" for k in columns)]]
+        for state in sorted({self.start, *states} - (set(ending.targets) - {self.start})):
+            steps = f"{ending.mean_steps[state]:.6g}" if math.isfinite(ending.mean_steps[state]) else "may never"
+            rows.append([names[state], steps, *(f"{value:.6g}" for value in ending.probabilities[state, columns])])
+        return rows
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` gives it."""
+        names, ending = self.chain.states, self.ending
+        return {
+            "states": list(names),
+            "start": names[self.start],
+            "probabilities": self.probabilities.tolist(),
+            "absorption": ending
+            and {
+                "states": [names[target] for target in ending.targets],
+                "probabilities": ending.probabilities[self.start].tolist(),
+                "mean_steps": self.mean_steps,
+                "probabilities_by_start": ending.probabilities.tolist(),
+                "mean_steps_by_start": [
+                    steps if math.isfinite(steps) else None for steps in ending.mean_steps.tolist()
+                ],
+            },
+            "notes": list(self.notes),
+            "seed": None,
+            "inputs": self.chain.to_dict() | {"steps": len(self.probabilities) - 1, "start": names[self.start]},
+        }
