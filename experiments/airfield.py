@@ -1,0 +1,106 @@
+"""Airfield lighting with and without a solar source: as Kazak, Mazur and Novachuk's chains, and as a timed system."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from rotawatt.experiments import scenarios
+from rotawatt.experiments.script import Script
+from rotawatt.experiments.system import run_system
+from rotawatt.model.chain import Chain
+from rotawatt.model.errors import InputError
+from rotawatt.model.spec import as_probability, checked
+from rotawatt.model.summary import Summary, figure_rows
+from rotawatt.model.system.result import SystemResult
+from rotawatt.model.system.system import System
+from rotawatt.readers.system import load_system
+from rotawatt.solvers.chain import run_chain
+
+# By the supply: the paper's number of sources, its steps, and the probability that it prints for the first state.
+_PAPER = {"mains and diesel": (3, 3, 0.92), "mains, diesel and solar": (4, 4, 0.96)}
+_RELIABILITY = 0.98
+
+# Assumed: a plant with its battery, always connected, which runs flat ten times a year for a day on average.
+_SOLAR = {"failure_rate": "10 /year", "repair_time": "24 h", "repair": "exponential"}
+_FIGURES = ("unreliability", "unavailability", "interruptions", "failures", "interruption_length")
+
+
+def airfield_chain(reliabilities: Sequence[float | str]) -> Chain:
+    """The paper's chain, from its P1 to P3 (mains and diesel) or P1 to P4 (with solar), the sources' reliabilities.
+
+    The formulas are those after its equation 7 and in its equation 12, as printed.
+    """
+    if len(reliabilities) not in (3, 4):
+        raise InputError(f"reliabilities: has {len(reliabilities)} values, and must have 3, or 4 with the solar source")
+    p1, p2, p3, *solar = (checked(f"P{k}", value, as_probability) for k, value in enumerate(reliabilities, 1))
+    q1, q2, q3 = 1 - p1, 1 - p2, 1 - p3
+    if not solar:
+        return _progressing(("mains", "diesel", "dark"), [[p1 * p2 * q3, p1 * q2 * q3], [1 - q1 * q2 * q3], []])
+    p4, q4 = solar[0], 1 - solar[0]
+    to_solar, to_dark = p1 * p2 * q3 * q4, p1 * q2 * q3 * q4
+    onward = [[p1 * p2 * p4 * q3, to_solar, to_dark], [to_solar, to_dark], [1 - q1 * q2 * q3 * q4], []]
+    return _progressing(("mains", "diesel", "solar", "dark"), onward)
+
+
+def _progressing(states: Sequence[str], onward: Sequence[Sequence[float]]) -> Chain:
+    """A chain that never goes back, from each state's probabilities of going to the later ones."""
+    return Chain([[*[0.0] * place, max(0.0, 1 - sum(row)), *row] for place, row in enumerate(onward)], states)
+
+
+def chains() -> pd.DataFrame:
+    """A row per chain, with every source at 0.98: the first state's probability, ours beside the paper's."""
+    rows = []
+    for supply, (sources, steps, printed) in _PAPER.items():
+        result = run_chain(airfield_chain([_RELIABILITY] * sources), steps)
+        first, *_, dark = result.probabilities[steps]
+        rows.append((supply, steps, first, printed, dark, result.mean_steps))
+    return pd.DataFrame(rows, columns=["supply", "steps", "first_state", "paper", "dark", "mean_steps_to_dark"])
+
+
+def timed(runs: int | None = None, seed: int = 0) -> dict[str, SystemResult]:
+    """The shipped airfield over a year, without and with the solar source."""
+    plain = load_system(scenarios.path("airfield"))
+    assert isinstance(plain, System)
+    works = "switchgear and (feeder_1 or feeder_2 or diesel or solar)"
+    systems = plain, plain.replace({"system.works": works, "elements.solar": _SOLAR})
+    results = (run_system(system, runs=runs, seed=seed, mission_only=True) for system in systems)
+    return dict(zip(_PAPER, results, strict=True))
+
+
+def airfield(runs: int | None = None, seed: int = 0) -> pd.DataFrame:
+    """A row per timed system and figure, with its interval. `failures` are the interruptions of over 15 s."""
+    return _frame(timed(runs, seed))
+
+
+def _frame(results: dict[str, SystemResult]) -> pd.DataFrame:
+    figures = ((supply, name, getattr(result, name)) for supply, result in results.items() for name in _FIGURES)
+    return pd.DataFrame(
+        {"supply": supply, "figure": name, **found.to_dict()} for supply, name, found in figures if found
+    )
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    from rotawatt.reports.chain import plot_chain
+    from rotawatt.reports.plots import new_figure
+    from rotawatt.reports.system import plot_weakest
+
+    script = Script(__doc__, argv)
+    script.show(chains(), "The paper's chains, with every source at 0.98")
+    results = timed(script.runs, script.seed)
+    tables = [
+        [(supply, "value", "95% interval"), *figure_rows({name: getattr(result, name) for name in _FIGURES})]
+        for supply, result in results.items()
+    ]
+    note = "Lengths are in hours. The transfer gaps are the paper's, and every other input is assumed."
+    script.show(Summary("The timed system over a year; a failure is an interruption of over 15 s", tables, [note]))
+    script.save(chains(), "airfield-chains.csv")
+    script.save(_frame(results), "airfield.csv")
+    figure = new_figure(11, 7)
+    for (top, bottom), (supply, (sources, *_)) in zip(figure.subplots(2, 2).T, _PAPER.items(), strict=True):
+        plot_chain(run_chain(airfield_chain([_RELIABILITY] * sources), 100), top).set_title(supply)
+        plot_weakest(results[supply], bottom)
+    script.save(figure, "airfield.png")
+
+
+if __name__ == "__main__":
+    main()

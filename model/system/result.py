@@ -1,0 +1,189 @@
+"""What both methods say about a system."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from rotawatt.model.estimate import Estimate
+from rotawatt.model.lifetimes import Floats
+from rotawatt.model.result import CURVE_COLUMNS
+from rotawatt.model.summary import Rows, Summary, Viewable, figure_rows
+from rotawatt.model.system.system import FaultTree, Supply, horizons
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN = 10  # rows of each table in a summary
+_FIGURES = (
+    "unreliability",
+    "mttf",
+    "availability",
+    "unavailability",
+    "interruptions",
+    "interruption_length",
+    "failures",
+)
+
+
+class ElementFigures(NamedTuple):
+    """One element's part. `failures` and `replacements` are the fleet's, over its service life."""
+
+    element: str
+    share: Estimate | None = None
+    failures: Estimate | None = None
+    replacements: Estimate | None = None
+    probability: Estimate | None = None
+    birnbaum: float | None = None
+    fussell_vesely: float | None = None
+
+
+@dataclass(frozen=True)
+class MinimalSets:
+    """How many minimal sets there are, and the likeliest of them; the shortest, where they have no probability."""
+
+    count: int
+    sets: Sequence[tuple[str, ...]]
+    probabilities: Sequence[float] | None
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"count": self.count, "sets": self.sets, "probabilities": self.probabilities}
+
+    def rows(self, what: Literal["cut sets", "paths"]) -> Rows:
+        sets = [", ".join(names) or "(the empty set)" for names in self.sets[:_SHOWN]]
+        sets = [text if len(text) <= 70 else f"{text[:60]}... ({len(names)})" for text, names in zip(sets, self.sets)]  # noqa: B905
+        title = f"{self.count:,} minimal {what}" + (f", the first {len(sets)}" if 0 < len(sets) < self.count else "")
+        if self.probabilities is None:
+            return [[title], *([text] for text in sets)]
+        chances = (f"{chance:.6g}" for chance in self.probabilities)
+        return [(title, "all fail" if what == "cut sets" else "all work"), *zip(sets, chances, strict=False)]
+
+
+@dataclass(frozen=True, repr=False)
+class SystemResult(Viewable):
+    """A system's reliability. A figure that the method cannot support is None.
+
+    `interruptions` and `failures` (those longer than the tolerated gap) are per mission, and `fleet_failures` is for
+    the whole fleet over its service life. `ranking` starts with the weakest element.
+    """
+
+    system: Supply
+    method: str
+    unreliability: Estimate
+    ranking: Sequence[ElementFigures]
+    mttf: Estimate | None = None
+    unavailability: Estimate | None = None
+    interruptions: Estimate | None = None
+    interruption_length: Estimate | None = None
+    failures: Estimate | None = None
+    fleet_failures: Estimate | None = None
+    points: Floats | None = field(default=None, compare=False)  # rows of CURVE_COLUMNS
+    cut_sets: MinimalSets | None = None
+    path_sets: MinimalSets | None = None
+    nodes: int | None = None
+    runs: int | None = None
+    seed: int | None = None
+    partial: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def reliability(self) -> Estimate:
+        """The probability of no system failure in the mission."""
+        return _complement(self.unreliability)
+
+    @property
+    def availability(self) -> Estimate | None:
+        """The mean share of the mission in which the system works."""
+        return self.unavailability and _complement(self.unavailability)
+
+    @property
+    def elements(self) -> "pd.DataFrame":
+        """A row per element, the weakest first. An estimate `x` has its interval in `x_low` and `x_high`."""
+        import pandas as pd
+
+        columns: dict[str, list[Any]] = {}
+        for name, values in zip(ElementFigures._fields, zip(*self.ranking, strict=True), strict=False):
+            if any(isinstance(value, Estimate) for value in values):
+                for suffix, part in (("", "value"), ("_low", "low"), ("_high", "high")):
+                    columns[name + suffix] = [value and getattr(value, part) for value in values]
+            elif any(value is not None for value in values):
+                columns[name] = list(values)
+        return pd.DataFrame(columns or {"element": []})
+
+    @property
+    def curve(self) -> "pd.DataFrame | None":
+        """`unreliability` against `time`, between `low` and `high`; None if nothing depends on time."""
+        import pandas as pd
+
+        return None if self.points is None else pd.DataFrame(self.points, columns=list(CURVE_COLUMNS))
+
+    def summary(self) -> Summary:
+        system = self.system
+        what = f"Fault tree {system.top}" if isinstance(system, FaultTree) else "System"
+        how = f"{self.runs:,} histories, seed {self.seed}" if self.runs else f"{self.nodes:,} nodes"
+        title = f"{what} of {len(system.elements):,} elements (method: {self.method}, {how})"
+        tables = [self._figure_rows(), self._element_rows()]
+        tables += [self.cut_sets.rows("cut sets")] if self.cut_sets else []
+        tables += [self.path_sets.rows("paths")] if self.path_sets else []
+        return Summary(("PARTIAL: " if self.partial else "") + title, tables, self.notes)
+
+    def _figure_rows(self) -> Rows:
+        mission, fleet = self.system.mission, self.system.fleet
+        figures = {"unreliability": self.unreliability, "reliability": self.reliability}
+        more: dict[str, Estimate | None] = {}
+        if mission.duration is not None:
+            figures = {f"{name} at {mission.duration:,.10g} h": figure for name, figure in figures.items()}
+            longer = f"longer than {_span(mission.tolerated_gap)}" if mission.tolerated_gap else "of any length"
+            more = {
+                "mean time to first failure, h": self.mttf,
+                "availability": self.availability,
+                "unavailability": self.unavailability,
+                "interruptions per mission": self.interruptions,
+                "their mean length, h": self.interruption_length,
+                f"failures (interruptions {longer})": self.failures if mission.tolerated_gap else None,
+            }
+        if fleet.size > 1 or fleet.service_life:
+            life = f" in {horizons(self.system)[1]:,.10g} h" if mission.duration else ""
+            more[f"failures of a fleet of {fleet.size:,}{life}"] = self.fleet_failures
+        known = figures | {name: figure for name, figure in more.items() if figure}
+        return [("figure", "value", "error bound" if self.seed is None else "95% interval"), *figure_rows(known)]
+
+    def _element_rows(self) -> Rows:
+        def cell(value: Estimate | float | None) -> str:
+            if isinstance(value, Estimate):
+                return str(value) if value.precision > 1e-6 and value.high > 0 else f"{value.value:.6g}"
+            return "" if value is None else f"{value:.6g}"
+
+        whose = "fleet's " if self.system.fleet.size > 1 else ""
+        columns = {"probability": "probability", "birnbaum": "Birnbaum", "fussell_vesely": "Fussell-Vesely"}
+        if self.runs:
+            columns = {"share": "share in system failures"} | {key: whose + key for key in ("failures", "replacements")}
+        title = "weakest elements" + (f", {_SHOWN} of {len(self.ranking):,}" if len(self.ranking) > _SHOWN else "")
+        rows = ([row.element, *(cell(getattr(row, key)) for key in columns)] for row in self.ranking[:_SHOWN])
+        return [[title, *columns.values()], *rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` gives it."""
+
+        def plain(value: Any) -> Any:
+            return value.to_dict() if isinstance(value, Estimate | MinimalSets) else value
+
+        life = self.system.fleet.service_life or self.system.mission.duration
+        return {
+            **{name: getattr(self, name) for name in ("method", "runs", "seed", "partial", "nodes")},
+            **{name: plain(getattr(self, name)) for name in _FIGURES},
+            "fleet": {"size": self.system.fleet.size, "service_life": life, "failures": plain(self.fleet_failures)},
+            "elements": [{key: plain(value) for key, value in row._asdict().items()} for row in self.ranking],
+            "cut_sets": plain(self.cut_sets),
+            "path_sets": plain(self.path_sets),
+            "notes": list(self.notes),
+            "inputs": {"system": self.system.to_dict()},
+            "curve": None if self.points is None else dict(zip(CURVE_COLUMNS, self.points.T.tolist(), strict=True)),
+        }
+
+
+def _complement(figure: Estimate) -> Estimate:
+    return Estimate(1 - figure.value, 1 - figure.high, 1 - figure.low)
+
+
+def _span(hours: float) -> str:
+    return f"{hours:g} h" if hours >= 1 else f"{hours * 60:g} min" if hours >= 1 / 60 else f"{hours * 3600:g} s"

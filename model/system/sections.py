@@ -1,0 +1,185 @@
+"""The tables of a system file, one class each. docs/system.md is their reference."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
+
+from rotawatt.model import units
+from rotawatt.model.errors import InputError, shown
+from rotawatt.model.scenario import Scenario
+from rotawatt.model.sections import WearSpec
+from rotawatt.model.spec import (
+    BadValue,
+    Choice,
+    Probability,
+    Rate,
+    Spec,
+    Time,
+    TimeOrNever,
+    as_probability,
+    as_time,
+    bounded,
+    checked,
+    counted,
+)
+
+_as_delay = bounded(units.hours, 0, 1e15, 'a time of 0 or more, such as "20 s"')
+_DELAY_SCHEMA = [{"type": "number", "minimum": 0}, {"type": "string"}]
+
+
+def _time_range(value: Any) -> tuple[float, float]:
+    if not isinstance(value, list | tuple):
+        return (_as_delay(value),) * 2
+    if len(value) != 2 or _as_delay(value[0]) > _as_delay(value[1]):
+        raise BadValue('must be a time, or the shortest and the longest, such as ["2 s", "20 s"]')
+    return _as_delay(value[0]), _as_delay(value[1])
+
+
+def _names(value: Any) -> tuple[str, ...]:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(type(name) in (str, int) for name in names):
+        raise BadValue('must be a list of names, such as ["mains", "diesel"]')
+    return tuple(map(str, names))
+
+
+def _sets(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or not value or not all(isinstance(row, list | tuple) for row in value):
+        raise BadValue('must be a list of one or more lists of names, such as [["a", "b"], ["c"]]')
+    return value
+
+
+def _scenario(value: Any) -> Any:
+    if isinstance(value, str):
+        raise BadValue("is a file name, which only a system file may give; in Python, pass load_scenario(name)")
+    return value
+
+
+def _describe_stand_ins(schema: dict[str, Any]) -> None:
+    meanings = {
+        "mtbf": "A mean life, in place of failure_rate.",
+        "reliability": "1 - failure_probability, in its place.",
+        "repair_rate": "Per hour, in place of an exponential repair_time.",
+    }
+    schema["properties"] |= {key: {"anyOf": _DELAY_SCHEMA, "description": text} for key, text in meanings.items()}
+
+
+Delay = Annotated[float, BeforeValidator(_as_delay), WithJsonSchema({"anyOf": _DELAY_SCHEMA})]
+TimeRange = Annotated[
+    tuple[float, float],
+    PlainValidator(_time_range),
+    WithJsonSchema(
+        {"anyOf": [*_DELAY_SCHEMA, {"type": "array", "items": {"anyOf": _DELAY_SCHEMA}, "minItems": 2, "maxItems": 2}]}
+    ),
+]
+Names = Annotated[tuple[str, ...], BeforeValidator(_names, json_schema_input_type=list[str | int] | str)]
+Sets = Annotated[tuple[Names, ...], BeforeValidator(_sets)]
+
+
+class Element(Spec):
+    """One part of a system: how it fails, how it is repaired and, for a standby source, how it is brought in."""
+
+    model_config = ConfigDict(json_schema_extra=_describe_stand_ins)
+
+    failure_rate: Rate | None = Field(default=None, description="A constant rate, per hour.")
+    wear: WearSpec | None = Field(default=None, description="A Weibull life, alone or beside failure_rate.")
+    failure_probability: Probability | None = Field(default=None, description="That it is failed from the start.")
+    converter: Annotated[Scenario, BeforeValidator(_scenario, json_schema_input_type=Scenario | str)] | None = Field(
+        default=None, description="A converter scenario, or the name of its file."
+    )
+    repair_time: TimeOrNever = Field(default=math.inf, description="From a failure becoming known to a new element.")
+    repair: Annotated[Literal["fixed", "exponential"], Choice] = Field(
+        default="fixed", description="Whether repair_time is the time itself or the mean of an exponential one."
+    )
+    detection: Probability = Field(default=1.0, description="That monitoring detects a failure at once.")
+    inspection_period: TimeOrNever = Field(default=math.inf, description="Inspections find undetected failures.")
+    transfer_time: TimeRange | None = Field(
+        default=None, description="Makes it a standby source: the time to bring it in, or a uniform range."
+    )
+    transfer_probability: Probability = Field(default=1.0, description="That the crew or the automatics bring it in.")
+    standby_for: Names = Field(
+        default=(), description="It is called while all these elements or groups are out; by default, when needed."
+    )
+    standby_rate: Rate | None = Field(
+        default=None, description="Its rate while it waits. By default it ages while waiting as it does in service."
+    )
+
+    @property
+    def standby(self) -> bool:
+        return self.transfer_time is not None
+
+    @property
+    def repaired(self) -> bool:
+        return math.isfinite(self.repair_time)
+
+    @classmethod
+    def _stands_for(cls) -> dict[str, str]:
+        return {"mtbf": "failure_rate", "reliability": "failure_probability", "repair_rate": "repair_time"}
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key in ("life", "shape", "scale", "weibull"):
+            return "a Weibull life is written wear = { life = 60000, shape = 4 }"
+        if key == "probability":
+            return "say which: failure_probability, or reliability"
+        return super()._unknown(key)
+
+    @classmethod
+    def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
+        for key, field in cls._stands_for().items():
+            if key in data and field in data:
+                raise InputError(f"{key} = {shown(data[key])}: stands in for {field}; give only one of the two")
+        if "mtbf" in data:
+            life = bounded(units.hours, 0.1, 1e15, "a time of 0.1 hours or more; if it is a rate, use failure_rate")
+            data["failure_rate"] = 1 / checked("mtbf", data.pop("mtbf"), life)
+        if "reliability" in data:
+            from decimal import Decimal  # so that 0.999999999999 leaves 1e-12, with all its digits
+
+            reliability = checked("reliability", data.pop("reliability"), as_probability)
+            data["failure_probability"] = float(1 - Decimal(repr(reliability)))
+        if "repair_rate" in data:
+            rate = bounded(units.rate, 1e-15, 1e9, "a rate above 0, such as 0.1")
+            data["repair_time"] = as_time(1 / checked("repair_rate", data.pop("repair_rate"), rate))
+            data.setdefault("repair", "exponential")
+        return data
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = [key for key in ("failure_rate", "wear", "failure_probability", "converter") if self._has(key)]
+        if not given:
+            raise InputError("failure_rate: is required, or else mtbf, wear, failure_probability or converter")
+        if len(given) > 1 and given != ["failure_rate", "wear"]:
+            raise InputError(f"{given[-1]}: does not go with {given[0]}; an element fails in one way")
+        if self.standby_rate is not None and self.failure_probability is not None:
+            raise InputError("standby_rate: does not go with failure_probability, which takes no account of time")
+        for key in ("transfer_probability", "standby_for", "standby_rate"):
+            if self._has(key) and not self.standby:
+                raise InputError(f"{key}: is for a standby source, which needs a transfer_time; it may be 0")
+        if self._has("repair") and not self.repaired:
+            raise InputError(f"repair = {self.repair!r}: needs a repair_time")
+        return self
+
+    def _has(self, key: str) -> bool:
+        return bool(getattr(self, key) != type(self).model_fields[key].default)
+
+
+class Logic(Spec):
+    """When the system works, in one of three forms."""
+
+    paths: Sets | None = Field(default=None, description="It works while all of any one of these lists work.")
+    cut_sets: Sets | None = Field(default=None, description="It is down while all of any one of these lists are out.")
+    works: str | None = Field(default=None, description='An expression, such as "bus and (mains or 2 of (a, b, c))".')
+
+
+class SystemMission(Spec):
+    """The time that the figures cover."""
+
+    duration: Time | None = Field(default=None, description="Required, unless every element has a fixed probability.")
+    tolerated_gap: Delay = Field(default=0.0, description="An interruption longer than this is a system failure.")
+
+
+class Fleet(Spec):
+    """Like systems, each with a history of its own."""
+
+    size: Annotated[int, counted(1, 10**9)] = Field(default=1, description="How many systems there are.")
+    service_life: Time | None = Field(default=None, description="By default, the mission's duration.")

@@ -1,0 +1,180 @@
+"""A system as a TOML file gives it, and a fault tree as an Open-PSA file does. The engines take either."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from rotawatt.model import limits, units
+from rotawatt.model.errors import InputError, LimitError, located, shown, suggest
+from rotawatt.model.scenario import FORMAT, Format
+from rotawatt.model.spec import Spec, key_name
+from rotawatt.model.system import expression
+from rotawatt.model.system.sections import Element, Fleet, Logic, SystemMission
+from rotawatt.model.system.structure import Formula, Structure, all_of, any_of, inputs_first
+
+
+class System(Spec):
+    """A supply system, frozen and validated. Each table is a dict with the file's keys.
+
+    >>> pair = System(system={"works": "a or b"}, elements={"a": {"reliability": 0.9}, "b": {"reliability": 0.9}})
+    >>> pair.replace({"elements.a.reliability": 0.99}).elements["a"].failure_probability
+    0.01
+    """
+
+    format: Format = Field(default=FORMAT, description="The version of the file format.")
+    system: Logic
+    groups: dict[str, str] = Field(default_factory=dict, description="Named expressions, for use as elements are.")
+    elements: dict[str, Element] = Field(description="The elements by name. Standby sources are called in this order.")
+    mission: SystemMission = Field(default_factory=SystemMission)
+    fleet: Fleet = Field(default_factory=Fleet)
+
+    @cached_property
+    def structure(self) -> Structure:
+        """When the system is down."""
+        resolve = _resolver({"elements": self.elements, "groups": self.groups})
+        return Structure.of(self._top(resolve), self._groups(resolve), self.elements)
+
+    @cached_property
+    def covered(self) -> dict[str, list[int]]:
+        """By standby source: the success paths of its `standby_for`, a bit word each. It waits while one is whole."""
+        resolve = _resolver({"elements": self.elements, "groups": self.groups})
+        groups, numbers = self._groups(resolve), {name: number for number, name in enumerate(self.elements)}
+        found, needs = {}, {}
+        for name, element in self.elements.items():
+            if element.standby_for:
+                with located(f"elements.{name}.standby_for"):
+                    part = Structure.of(all_of([resolve(other) for other in element.standby_for]), groups, numbers)
+                    if (paths := part.path_matrix(limits.STANDBY_PATHS)) is None:
+                        raise LimitError(f"has more than the limit of {limits.STANDBY_PATHS:,} success paths")
+                bits = [1 << numbers[other] for other in part.names]
+                found[name] = [sum(bit for k, bit in enumerate(bits) if path >> k & 1) for path in paths]
+                needs[name] = all_of(part.names)
+        inputs_first(needs, "standby_for lists")
+        return found
+
+    def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
+        """A validated copy with some keys changed, as in `{"elements.diesel.repair_time": "2 d"}`."""
+        elements: dict[str, Any] = dict(self.elements)
+        groups, others = dict(self.groups), {}
+        for path, value in {**(changes or {}), **more}.items():
+            table, _, rest = path.partition(".")
+            given = {rest: value} if rest else value
+            if key_name(table) == "groups":
+                groups.update(given)
+            elif key_name(table) == "elements":
+                for inner, change in given.items():
+                    name, _, key = (inner, "", "") if inner in elements else inner.partition(".")
+                    change = {key: change} if key else change
+                    merged = isinstance(elements.get(name), Element) and isinstance(change, Mapping)
+                    with located(f"elements.{name}"):
+                        elements[name] = elements[name].replace(change) if merged else change
+            elif key_name(table) == "system":
+                others["system"] = given  # one form takes the place of another
+            else:
+                others[key_name(table)] = others.get(key_name(table), {}) | given if rest else given
+        tables = {name: getattr(self, name) for name in ("mission", "fleet")}
+        for name in tables.keys() & others.keys():
+            with located(name):
+                others[name] = tables[name].replace(others[name]) if isinstance(others[name], Mapping) else others[name]
+        return type(self)(**{"system": self.system, **tables, "groups": groups, "elements": elements, **others})
+
+    def _groups(self, resolve: Callable[[str], str]) -> dict[str, Formula | str]:
+        groups = {}
+        for name, text in self.groups.items():
+            with located(f"groups.{name}"):
+                groups[name] = expression.parse(text, resolve)
+        return {name: groups[name] for name in inputs_first(groups, "groups")}
+
+    def _top(self, resolve: Callable[[str], str]) -> Formula | str:
+        given = [key for key in Logic.model_fields if getattr(self.system, key) is not None]
+        if len(given) != 1:
+            raise InputError(
+                f"system: must have one of paths, cut_sets and works; it has {' and '.join(given) or 'none'}"
+            )
+        if self.system.works is not None:
+            with located("system.works"):
+                return expression.parse(self.system.works, resolve)
+        inner, outer = (any_of, all_of) if self.system.paths else (all_of, any_of)
+        rows = []
+        for number, names in enumerate(getattr(self.system, given[0]), 1):
+            with located(f"system.{given[0]}[{number}]"):
+                if not names:
+                    raise InputError("is empty, and must name at least one element")
+                rows.append(inner([resolve(name) for name in names]))
+        return outer(rows)
+
+    @classmethod
+    def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
+        if isinstance(data.get("elements"), Mapping):
+            limits.require(len(data["elements"]), limits.SYSTEM_ELEMENTS, "elements")
+        return {"system": {}} | data
+
+    @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key in ("converter", "channel"):
+            return "this looks like a converter scenario, which `rotawatt run` takes"
+        for name, table in (("system", Logic), ("mission", SystemMission), ("fleet", Fleet)):
+            if key in table.model_fields:
+                return f"it belongs under [{name}]"
+        return suggest(key, cls.model_fields)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        used = set(self.structure.names)
+        if unused := [name for name in self.elements if name not in used]:
+            raise InputError(f"elements: [system] makes no use of {shown(unused)[1:-1]}; use or remove each element")
+        _ = self.covered
+        for name, element in self.elements.items():
+            timeless = element.failure_probability is not None and not (element.repaired or element.standby)
+            if self.mission.duration is None and not timeless:
+                raise InputError(f"mission.duration: is required, because the state of {shown(name)} depends on time")
+        return self
+
+
+def _resolver(tables: Mapping[str, Mapping[str, Any]]) -> Callable[[str], str]:
+    """A function that finds a name among the keys of `tables`, in any letter case."""
+    known: dict[str, str] = {}
+    for table, names in tables.items():
+        for name in names:
+            if (folded := name.strip().casefold()) in known:
+                raise InputError(f"{table}.{name}: this name is taken, by {shown(known[folded])}")
+            known[folded] = name
+
+    def resolve(name: str) -> str:
+        if (folded := name.strip().casefold()) not in known:
+            raise InputError(f"unknown name {shown(name)}; {suggest(name, known.values())}")
+        return known[folded]
+
+    return resolve
+
+
+@dataclass(frozen=True, repr=False)
+class FaultTree:
+    """The gate `top` of an Open-PSA file, with the basic events below it as elements."""
+
+    top: str
+    structure: Structure
+    elements: Mapping[str, Element]
+    mission: SystemMission
+    digest: str  # SHA-256 of the file's text
+    fleet: Fleet = field(default_factory=Fleet)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What identifies the tree in a saved result."""
+        tables = {"mission": self.mission.to_dict(), "fleet": self.fleet.to_dict()}
+        return {"top": self.top, "events": len(self.elements), "sha256": self.digest, **tables}
+
+    def __repr__(self) -> str:
+        return f"FaultTree(top={self.top!r}, {len(self.elements):,} basic events)"
+
+
+Supply = System | FaultTree
+
+
+def horizons(supply: Supply) -> tuple[float, float]:
+    """The mission's duration and the service life. Where nothing depends on time, any will do, and it is a year."""
+    duration = supply.mission.duration or units.YEAR
+    return duration, supply.fleet.service_life or duration

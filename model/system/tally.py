@@ -1,0 +1,125 @@
+"""Simulated histories of a system, summed up, and the figures that they support."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rotawatt.model.estimate import TAIL, Estimate, Moments, proportion
+from rotawatt.model.lifetimes import Floats, Lifetimes
+from rotawatt.model.result import curve_times
+from rotawatt.model.system.result import ElementFigures, SystemResult
+from rotawatt.model.system.system import Supply
+
+_INTERRUPTIONS, _DOWNTIME, _FAILURES, _FLEET_FAILURES, _BLAMED = range(5)
+_FEW = 100  # events: with no more than this, a normal interval is not enough
+
+
+@dataclass(frozen=True)
+class SystemTally:
+    """`a + b` describes both sets of histories together."""
+
+    lives: Lifetimes
+    first_failures: Moments  # of the histories that were followed to one
+    unfinished: int  # histories that were followed, and had none
+    totals: Floats  # interruptions, downtime, failures in the mission, in the service life, and in the longer of them
+    products: Floats  # the sums of the products of those, two at a time
+    elements: Floats  # sums and sums of squares of failures, replacements and blame; the sum of blame times failures
+
+    @classmethod
+    def of(cls, lives: Lifetimes, followed: Floats, rows: Floats, elements: Floats) -> "SystemTally":
+        ended = followed[np.isfinite(followed)]
+        moments = Moments(ended.size, float(ended.mean()), float(ended.var() * ended.size)) if ended.size else Moments()
+        products = np.einsum("hi,hj->ij", rows, rows)
+        return cls(lives, moments, followed.size - ended.size, rows.sum(axis=0), products, elements)
+
+    def __add__(self, other: "SystemTally") -> "SystemTally":
+        return SystemTally(*(getattr(self, name) + getattr(other, name) for name in self.__dataclass_fields__))
+
+    def result(self, supply: Supply, seed: int) -> SystemResult:
+        lives, size = self.lives, supply.fleet.size
+        ranking = [self._element(name, sums, size) for name, sums in zip(supply.elements, self.elements, strict=True)]
+        ranking.sort(key=lambda row: -row.share.value if row.share else 0)
+        fleet_failures = self._count(_FLEET_FAILURES)
+        note = "No history failed within the mission: only the upper end of the unreliability says anything."
+        result = SystemResult(
+            supply,
+            "fast",
+            lives.unreliability(),
+            ranking,
+            fleet_failures=fleet_failures and fleet_failures.scaled(size),
+            runs=lives.runs,
+            seed=seed,
+            notes=() if lives.failed else (note,),
+        )
+        if supply.mission.duration is None:
+            return result
+        points = [(time, *lives.unreliability(time).to_dict().values()) for time in curve_times(lives.duration)]
+        points[0] = (0.0, *lives.unreliability(1e-14).to_dict().values())  # those that are down from the start
+        return replace(
+            result,
+            mttf=None if self.unfinished else self.first_failures.estimate(floor=0.0),
+            unavailability=self._unavailability(),
+            interruptions=self._count(_INTERRUPTIONS),
+            interruption_length=self._length(),
+            failures=self._count(_FAILURES),
+            points=np.array(points),
+        )
+
+    def _moments(self, column: int) -> Moments:
+        return Moments.from_sums(self.lives.runs, self.totals[column], self.products[column, column])
+
+    def _count(self, column: int) -> Estimate | None:
+        return _mean_count(self._moments(column))
+
+    def _unavailability(self) -> Estimate | None:
+        """Few interruptions widen it as they do their own count; with none, it is below the chance of having one."""
+        downtime, count = self._moments(_DOWNTIME).estimate(floor=0.0), self._count(_INTERRUPTIONS)
+        if downtime is None or count is None:
+            return None
+        if count.value == 0:
+            return proportion(0, self.lives.runs)
+        share = downtime.scaled(1 / self.lives.duration)
+        high = share.high
+        if self.totals[_INTERRUPTIONS] <= _FEW:
+            high = max(high, share.value * count.high / count.value)
+        return Estimate(min(1.0, share.value), min(1.0, share.low), min(1.0, high))
+
+    def _length(self) -> Estimate | None:
+        if self.totals[_INTERRUPTIONS] < 2 or self.lives.runs < 2:
+            return None
+        squares = self.products[_DOWNTIME, _DOWNTIME]
+        return self._ratio(self.totals[_DOWNTIME], squares, self.products[_DOWNTIME, _INTERRUPTIONS], _INTERRUPTIONS)
+
+    def _ratio(self, total: float, squares: float, products: float, column: int) -> Estimate:
+        """Σx / Σy by the delta method, whose variance is Σ(x − ratio·y)² / (Σy)²; y is a `column` of the totals."""
+        from scipy.special import stdtrit
+
+        ratio, count = float(total / self.totals[column]), max(2.0, min(self.lives.runs, float(self.totals[column])))
+        residuals = max(0.0, squares - 2 * ratio * products + ratio**2 * self.products[column, column])
+        half = (
+            float(stdtrit(count - 1, 1 - TAIL))
+            * math.sqrt(residuals * count / (count - 1))
+            / float(self.totals[column])
+        )
+        return Estimate(ratio, max(0.0, ratio - half), ratio + half)
+
+    def _element(self, name: str, sums: Floats, size: int) -> ElementFigures:
+        failures, replacements = (_mean_count(Moments.from_sums(self.lives.runs, *sums[k : k + 2])) for k in (0, 2))
+        share = None
+        if total := round(self.totals[_BLAMED]):
+            share = self._ratio(sums[4], sums[5], sums[6], _BLAMED)
+            few = min(sums[4], total - sums[4]) <= _FEW
+            floor = proportion(min(total, round(sums[4])), total) if few else share
+            share = Estimate(min(1.0, share.value), min(share.low, floor.low), min(1.0, max(share.high, floor.high)))
+        return ElementFigures(
+            name, share, failures and failures.scaled(size), replacements and replacements.scaled(size)
+        )
+
+
+def _mean_count(moments: Moments) -> Estimate | None:
+    """Where nearly all histories count alike, the interval still allows for those that were too rare to be seen."""
+    if (mean := moments.mean_count()) is None:
+        return None
+    unseen = -math.log(TAIL) / moments.count
+    return Estimate(mean.value, max(0.0, min(mean.low, mean.value - unseen)), max(mean.high, mean.value + unseen))

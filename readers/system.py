@@ -1,0 +1,60 @@
+"""System files: TOML, or Open-PSA fault trees."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from rotawatt.model.errors import InputError, located
+from rotawatt.model.spec import key_name
+from rotawatt.model.system.system import Supply, System
+from rotawatt.readers.scenario import load_scenario
+from rotawatt.readers.text import FileName
+from rotawatt.readers.toml import read_toml
+
+
+def load_system(
+    path: FileName, *, top: str | None = None, duration: float | str | None = None, fleet: int | None = None
+) -> Supply:
+    """Read a system file, or an Open-PSA fault tree if the name ends in .xml.
+
+    `top` picks a fault tree's gate. `duration` and `fleet` take the place of the mission's duration and the fleet's
+    size. A converter's file name is relative to the system file.
+    """
+    mission = {} if duration is None else {"duration": duration}
+    size = {} if fleet is None else {"size": fleet}
+    if Path(path).suffix.lower() in (".xml", ".opsa"):
+        from rotawatt.readers.system_mef import read_fault_tree
+
+        tree = read_fault_tree(path, top)
+        return replace(tree, mission=tree.mission.replace(mission), fleet=tree.fleet.replace(size))
+    data = read_toml(path)
+    with located(path):
+        if top is not None:
+            raise InputError("--top picks a gate of a fault tree (.xml), and this is a system file")
+        _inline_converters(_table(data, "elements"), Path(path).parent)
+        for name, changes in (("mission", mission), ("fleet", size)):
+            for key, value in changes.items():
+                table = _table(data, name)
+                table[_spelling(table, key)] = value
+        return System.from_dict(data)
+
+
+def _spelling(table: Mapping[str, Any], key: str) -> str:
+    return next((name for name in table if key_name(name) == key), key)
+
+
+def _table(data: dict[str, Any], name: str) -> dict[str, Any]:
+    """The table `name` of `data`, to change in place. Anything but a table is left for validation to refuse."""
+    table = data.setdefault(_spelling(data, name), {})
+    return table if isinstance(table, dict) else {}
+
+
+def _inline_converters(elements: Mapping[str, Any], folder: Path) -> None:
+    """Put each converter scenario in the place of its file name."""
+    load = cache(load_scenario)
+    for name, element in elements.items():
+        if isinstance(element, dict) and isinstance(element.get(key := _spelling(element, "converter")), str):
+            with located(f"elements.{name}.converter"):
+                element[key] = load(folder / element[key].strip().replace("\\", "/"))

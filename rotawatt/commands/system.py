@@ -1,0 +1,125 @@
+"""`rotawatt system`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rotawatt.commands import options as shared
+from rotawatt.model import units
+from rotawatt.model.errors import InputError, located
+
+if TYPE_CHECKING:
+    from rotawatt.model.system.history import SystemHistory
+
+
+def system(
+    file: Annotated[
+        Path, typer.Argument(help="A system file (TOML) or an Open-PSA fault tree (.xml).", show_default=False)
+    ],
+    method: Annotated[str, typer.Option(help="The engine: auto, exact or fast.")] = "auto",
+    cut_sets: Annotated[bool, typer.Option("--cut-sets", help="Count the minimal cut sets and paths.")] = False,
+    listed: Annotated[
+        int | None, typer.Option(metavar="N", help="With --cut-sets: how many of each to list; 100 by default.")
+    ] = None,
+    duration: Annotated[
+        float | None,
+        typer.Option(parser=shared.parsed(units.hours), metavar="TIME", help="The mission, in place of the file's."),
+    ] = None,
+    fleet: Annotated[int | None, typer.Option(metavar="N", help="The fleet's size, in place of the file's.")] = None,
+    top: Annotated[str | None, typer.Option(metavar="GATE", help="The gate of a fault tree to work out.")] = None,
+    runs: shared.Runs = None,
+    seed: shared.Seed = 0,
+    precision: shared.Precision = None,
+    workers: shared.Workers = 1,
+    scheduler: shared.Scheduler = None,
+    mission_only: shared.MissionOnly = False,
+    trace: Annotated[bool, typer.Option("--trace", help="Show one history; the plot is its timeline.")] = False,
+    number: Annotated[int | None, typer.Option("--run", metavar="I", help="Trace history number I, from 0.")] = None,
+    first_failed: Annotated[
+        bool, typer.Option("--first-failed", help="Trace the first history that fails within its mission.")
+    ] = False,
+    window: shared.Window = None,
+    json: shared.Json = False,
+    out: shared.Out = None,
+    plot: shared.Plot = None,
+) -> None:
+    """A supply system or a fault tree: unreliability, availability, interruptions and the weakest elements."""
+    from rotawatt.readers.system import load_system
+
+    supply = load_system(file, top=top, duration=duration, fleet=fleet)
+    delivery, span = shared.Delivery(json, out, plot), shared.split_window(window)
+    trace = trace or first_failed or number is not None
+    if span and not (trace and plot):
+        raise InputError("--window sets what a timeline shows, so it needs --trace and --plot")
+    if listed is not None and not cut_sets:
+        raise InputError("--listed says how many sets to list, so it needs --cut-sets")
+    if first_failed and number is not None:
+        raise InputError("--run and --first-failed each choose a history; give only one of the two")
+    from rotawatt.experiments import system as engines
+    from rotawatt.reports.console import progress_bar
+
+    if trace:
+        unfit: dict[str, object] = {"--method": method != "auto", "--cut-sets": cut_sets, "--fleet": fleet}
+        unfit |= {"--precision": precision}
+        unfit |= {"--runs": runs and not first_failed, "--workers": workers != 1, "--scheduler": scheduler}
+        if given := [flag for flag, value in unfit.items() if value]:
+            raise InputError(f"{', '.join(given)}: has no bearing on the trace of one history")
+        with located(file):
+            if first_failed:
+                history = engines.first_failed_system(supply, seed=seed, runs=runs)
+            else:
+                history = engines.trace_system(supply, seed=seed, run=number or 0)
+        _send_history(history, delivery, span)
+        return
+    settings: dict[str, Any] = {"method": method, "runs": runs, "precision": precision, "mission_only": mission_only}
+    with progress_bar() as progress, located(file):
+        result = engines.run_system(
+            supply,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            cut_sets=cut_sets,
+            listed=engines.LISTED if listed is None else listed,
+            progress=progress,
+            **settings,
+        )
+
+    def draw() -> Any:
+        from rotawatt.reports.system import plot_system
+
+        return plot_system(result)
+
+    record = result.to_dict()
+    record["inputs"] |= settings
+    delivery.send(result, record, table=lambda: result.elements, plot=draw)
+
+
+def _send_history(
+    history: "SystemHistory", delivery: shared.Delivery, window: tuple[str | None, str | None] | None
+) -> None:
+    from rotawatt.model.summary import Summary, frame_rows
+
+    def draw() -> Any:
+        from rotawatt.reports.system import plot_system_timeline
+
+        return plot_system_timeline(history, window=window)
+
+    view = history.summary()
+    if not (delivery.out or delivery.json):
+        view = Summary("", [frame_rows(history.trace, 10)], [view.title])
+    record = {
+        "seed": history.seed,
+        "run": history.run,
+        "end": history.end,
+        "failure_time": history.failure_time,
+        "interruptions": [gap._asdict() for gap in history.interruptions],
+        "events": history.trace,
+        "elements": history.elements,
+        "inputs": {"system": history.system},
+    }
+    delivery.send(view, record, table=lambda: history.trace, plot=draw)
+
+
+SUBJECT = "The supply around it"
+COMMANDS = (system,)

@@ -1,0 +1,126 @@
+"""From gates to a binary decision diagram, with OxiDD. The order of the variables decides its size."""
+
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from rotawatt.model import limits
+from rotawatt.model.errors import InputError, LimitError
+from rotawatt.model.system.structure import Gate, Structure
+from rotawatt.solvers.system.diagram import Diagram
+
+_TRIAL_NODES = 400_000
+
+
+def build(structure: Structure, advice: str = "") -> Diagram:
+    """The diagram of the system's failure.
+
+    Every order gets a short trial. If none finishes, the one that got furthest gets the whole limit of nodes, and
+    then the file's own order does.
+    """
+    orders = _orders(structure)
+    progress = []
+    for order in orders:
+        outcome = _attempt(structure, order, min(_TRIAL_NODES, limits.DIAGRAM_NODES))
+        if isinstance(outcome, Diagram):
+            return outcome
+        progress.append(outcome)
+    for place in dict.fromkeys([progress.index(max(progress)), 0]):
+        if isinstance(outcome := _attempt(structure, orders[place], limits.DIAGRAM_NODES), Diagram):
+            return outcome
+    raise LimitError(f"the decision diagram needs more than the limit of {limits.DIAGRAM_NODES:,} nodes{advice}")
+
+
+def _orders(structure: Structure) -> list[tuple[int, ...]]:
+    """Depth-first orders, visiting a gate's inputs as written, smallest first, last first or most shared first."""
+    leaves = [1.0] * len(structure.names)
+    for gate in structure.gates:
+        leaves.append(sum(leaves[node] for node in gate.inputs))
+    uses = Counter(node for gate in structure.gates for node in gate.inputs)
+    arrangements: list[Callable[[Sequence[int]], Sequence[int]]] = [
+        lambda inputs: inputs,
+        lambda inputs: sorted(inputs, key=leaves.__getitem__),
+        lambda inputs: inputs[::-1],
+        lambda inputs: sorted(inputs, key=lambda node: -uses[node]),
+    ]
+    return list(dict.fromkeys(_depth_first(structure, arrange) for arrange in arrangements))
+
+
+def _depth_first(structure: Structure, arrange: Callable[[Sequence[int]], Sequence[int]]) -> tuple[int, ...]:
+    count = len(structure.names)
+    seen: dict[int, None] = {}
+    waiting = [count + len(structure.gates) - 1]
+    while waiting:
+        if (node := waiting.pop()) not in seen:
+            seen[node] = None
+            if node >= count:
+                waiting += arrange(structure.gates[node - count].inputs)[::-1]
+    return tuple(node for node in seen if node < count)
+
+
+def _attempt(structure: Structure, order: Sequence[int], capacity: int) -> Diagram | int:
+    """The diagram or, if `capacity` nodes do not hold it, the number of gates that were done."""
+    manager = BDDManager(capacity, min(capacity, 1 << 20), 1)
+    manager.add_vars(len(order))
+    last_use = {node: number for number, gate in enumerate(structure.gates) for node in gate.inputs}
+    patience = 2 if capacity < limits.DIAGRAM_NODES else 8  # collections: more mean a slow order, or no room
+    number = 0
+    try:
+        functions = {element: manager.var(level) for level, element in enumerate(order)}
+        for number, gate in enumerate(structure.gates):
+            inputs = [functions[node] for node in gate.inputs]
+            if manager.approx_num_inner_nodes() > 0.8 * capacity:
+                manager.gc()
+            if manager.gc_count() > patience:
+                return number
+            top = functions[len(order) + number] = _apply(manager, gate, inputs)
+            for node in gate.inputs:
+                if last_use[node] == number:
+                    functions.pop(node, None)
+    except DDMemoryError:
+        return number
+    return _export(manager, top, order)
+
+
+def _apply(manager: BDDManager, gate: Gate, inputs: list[BDDFunction]) -> BDDFunction:
+    if gate.kind == "not":
+        return ~inputs[0]
+    inputs = sorted(inputs, key=lambda function: -(function.node_level() or 0))  # each then goes on top of the last
+    false = manager.false()
+    if gate.kind == "xor":
+        odd = false
+        for function in inputs:
+            odd ^= function
+        return odd
+    reached = {0: manager.true()}  # by k: at least k of the inputs so far are true
+    for seen, function in enumerate(inputs, 1):
+        fewest = max(1, gate.least - (len(inputs) - seen))
+        for count in range(min(seen, gate.least), fewest - 1, -1):
+            reached[count] = function.ite(reached[count - 1], reached.get(count, false))
+        reached.pop(fewest - 2, None)
+    return reached.get(gate.least, false)
+
+
+def _export(manager: BDDManager, top: BDDFunction, order: Sequence[int]) -> Diagram:
+    """OxiDD's diagram as arrays. Its DDDMP file is some twenty times quicker than a walk from Python."""
+    if top.node_level() is None:
+        return Diagram.of(np.zeros((0, 3), np.int32), int(top.valid()), order)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "diagram"
+            manager.export_dddmp(path, [top], ascii=True)
+            with path.open(encoding="ascii") as file:
+                header = {words[0]: words[1:] for words in map(str.split, iter(file.readline, ".nodes\n"))}
+                ends = [int(file.readline().split()[1] == "T") for _ in range(2)]
+                rows = np.loadtxt(file, np.int32, comments=".", usecols=(1, 2, 3), ndmin=2)
+    except OSError as error:
+        raise InputError(f"the decision diagram needs a temporary folder with room in it: {error}") from None
+    numbers = np.array([0, *ends], np.int32)
+    rows[:, 0] = np.array(header[".ids"], np.int32)[rows[:, 0]]
+    rows[:, 1:] = np.where(rows[:, 1:] <= 2, numbers[np.minimum(rows[:, 1:], 2)], rows[:, 1:] - 1)
+    return Diagram.of(rows, int(header[".rootids"][0]) - 1, order)

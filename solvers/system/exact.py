@@ -1,0 +1,173 @@
+"""Exact figures for independent elements that are not repaired."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rotawatt.model.estimate import Estimate, bounded_by
+from rotawatt.model.lifetimes import Floats
+from rotawatt.model.result import curve_times
+from rotawatt.model.scenario import Scenario
+from rotawatt.model.system.result import ElementFigures, SystemResult
+from rotawatt.model.system.system import Supply, horizons
+from rotawatt.solvers.system.diagram import Diagram
+
+Curves = Mapping[tuple[Scenario, float], Floats]
+"""By a converter and a time: its unreliability, low and high (the columns) at the `curve_times` up to that time."""
+
+_WORK = 600_000_000  # the most node visits for one integral
+_NEVER = Estimate(0.0, 0.0, 0.0)
+
+
+def obstacle(supply: Supply) -> str | None:
+    """Why the exact method cannot serve this system; None if it can."""
+    for name, element in supply.elements.items():
+        if element.repaired:
+            return f"{name!r} is repaired"
+        if element.standby:
+            return f"{name!r} is a standby source, and so depends on the others"
+    return None
+
+
+@dataclass(frozen=True)
+class _Laws:
+    """The elements' own figures, a row each."""
+
+    rate: Floats
+    life: Floats
+    shape: Floats
+    fixed: Floats
+
+    @classmethod
+    def of(cls, supply: Supply) -> "_Laws":
+        rows = [
+            (
+                part.failure_rate or 0,
+                part.wear.life if part.wear else math.inf,
+                part.wear.shape if part.wear else 1,
+                part.failure_probability or 0,
+            )
+            for part in supply.elements.values()
+        ]
+        return cls(*np.array(rows, float).reshape(-1, 4).T[:, :, None])
+
+    def at(self, times: Floats) -> tuple[Floats, Floats]:
+        """The probabilities of having failed and of working, a column per time: exp(−λt − (t/life)^shape) works."""
+        with np.errstate(over="ignore"):
+            hazard = self.rate * times + (times / self.life) ** self.shape
+        return self.fixed - np.expm1(-hazard), (1 - self.fixed) * np.exp(-hazard)
+
+    def span(self) -> tuple[float, float]:
+        """The times before which next to nothing has aged, and after which all that ages has surely failed."""
+        rates, lives, shapes = self.rate[self.rate > 0], *(v[self.life < math.inf] for v in (self.life, self.shape))
+        early = np.concatenate([1 / rates / len(self.rate), lives / len(self.rate) ** (1 / shapes)])
+        return float(early.min()), float(np.concatenate([60 / rates, lives * 100 ** (1 / shapes)]).max())
+
+
+def solve(supply: Supply, diagram: Diagram, curves: Curves, mission_only: bool) -> SystemResult:
+    """Every figure that the diagram gives. The interval is the rounding bound, widened by any converter's own."""
+    laws, (duration, service_life) = _Laws.of(supply), horizons(supply)
+    ageing = bool(laws.rate.any() or (laws.life < math.inf).any())
+    steps = slice(None) if ageing or curves else slice(-1, None)
+    points, parts = _curve(supply, diagram, laws, curves, duration, steps)
+    served, spent = (points, parts)
+    if service_life != duration:
+        served, spent = _curve(supply, diagram, laws, curves, service_life, slice(-1, None))
+    unreliability, size = Estimate(*points[-1, 1:].tolist()), supply.fleet.size
+    birnbaum = diagram.birnbaum(parts[:, 0])
+    ranking = [
+        ElementFigures(
+            name,
+            failures=Estimate(*failures).scaled(size),
+            replacements=_NEVER,
+            probability=Estimate(*chance),
+            birnbaum=gain,
+            fussell_vesely=min(1.0, gain * chance[0] / unreliability.value) if unreliability.value else None,
+        )
+        for name, chance, failures, gain in zip(
+            supply.elements, parts.tolist(), spent.tolist(), birnbaum.tolist(), strict=True
+        )
+    ]
+    ranking.sort(key=lambda row: -float(f"{row.fussell_vesely or 0:.10g}"))  # equals stay in the file's order
+    result = SystemResult(supply, "exact", unreliability, ranking, nodes=diagram.size)
+    result = replace(result, points=points if len(points) > 1 else None)
+    result = replace(result, fleet_failures=Estimate(*served[-1, 1:].tolist()).scaled(size))
+    if not supply.structure.coherent:
+        note = "With not or xor, the figure is the probability that the top event holds at the mission's end."
+        return replace(result, notes=(note,) if ageing else ())
+    if supply.mission.duration is None:
+        return result
+    result = replace(result, interruptions=unreliability, failures=unreliability)
+    if curves:
+        return replace(result, notes=("With a converter as an element, availability and MTTF need --method fast.",))
+    if not ageing:
+        return replace(result, unavailability=unreliability)
+    return _with_integrals(result, diagram, laws, duration, mission_only)
+
+
+def _curve(
+    supply: Supply, diagram: Diagram, laws: _Laws, curves: Curves, end: float, steps: slice
+) -> tuple[Floats, Floats]:
+    """The system's curve at some `steps` of the way to `end`, and each element's probability, low and high at `end`."""
+    times = curve_times(end)[steps]
+    sides, parts = [], []
+    for side in range(3 if curves else 1):
+        failed, sound = laws.at(times)
+        for row, element in enumerate(supply.elements.values()):
+            if element.converter is not None:
+                failed[row] = curves[element.converter, end][steps, side]
+                sound[row] = 1 - failed[row]
+        sides.append(diagram.probability(failed, sound))
+        parts.append(failed[:, -1])
+    value, low, high = sides if curves else sides * 3
+    bounds = low * (1 - diagram.rounding), np.minimum(1, high * (1 + diagram.rounding))
+    return np.column_stack([times, value, *bounds]), np.column_stack(parts if curves else parts * 3)
+
+
+def _with_integrals(
+    result: SystemResult, diagram: Diagram, laws: _Laws, duration: float, mission_only: bool
+) -> SystemResult:
+    """Add the unavailability, ∫Q dt / T over the mission, and the MTTF, ∫R dt over all time."""
+
+    def down(place: Floats) -> Floats:  # t = T / (1 + exp(−place))
+        share: Floats = 1 / (1 + np.exp(-place))
+        return diagram.probability(*laws.at(duration * share)) * share * share * np.exp(-place)
+
+    def alive(place: Floats) -> Floats:  # t = exp(place)
+        return diagram.probability(*laws.at(np.exp(place)), end=0) * np.exp(place)
+
+    affordable = _WORK // (diagram.size + 10 * len(laws.rate))
+    early, late = laws.span()
+    endless = diagram.probability(*laws.at(np.array([late * 1e30])), end=0)[0] > 0
+    unavailability = _integral(down, -28, 34, affordable, ceiling=1)
+    mttf = None if endless or mission_only else _integral(alive, math.log(early) - 28, math.log(late), affordable)
+    notes = ["The system may never fail, so it has no mean time to failure."] if endless else []
+    if unavailability is None or not (mttf or endless or mission_only):
+        notes.append("The diagram is too large for the integrals behind availability and MTTF.")
+    failed = result.unreliability.value
+    length = unavailability.scaled(duration / failed) if unavailability and failed else None
+    return replace(result, unavailability=unavailability, mttf=mttf, interruption_length=length, notes=tuple(notes))
+
+
+def _integral(
+    function: Callable[[Floats], Floats], first: float, last: float, affordable: int, ceiling: float = math.inf
+) -> Estimate | None:
+    """The integral of a smooth function that dies away at both ends, where the trapezoid rule converges geometrically.
+
+    The step is halved until the sum settles or `affordable` points are spent. The last change bounds the error.
+    """
+
+    def summed(places: Floats) -> float:
+        return sum(float(function(part).sum()) for part in np.array_split(places, 1 + len(places) // 256))
+
+    count = math.ceil(2 * (last - first))
+    if 2 * count > affordable:
+        return None
+    step = (last - first) / count
+    total, change = step * summed(first + step * np.arange(count + 1)), math.inf
+    while change > 1e-10 * total and 2 * count <= min(affordable, 2**16):
+        finer = (total + step * summed(first + step * (np.arange(count) + 0.5))) / 2
+        total, change, step, count = finer, abs(finer - total), step / 2, 2 * count
+    return bounded_by(total, 1e-10 + change / total if total else 0, ceiling)

@@ -1,0 +1,173 @@
+"""Many histories of a system, by the sequential method of the aircraft paper.
+
+Each element holds the time of its next event. The earliest happens, and only that element draws again. The state is a
+bit word, tested against the path matrix once all the events of an instant are over.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rotawatt.model.lifetimes import Floats
+from rotawatt.solvers.draws import branch, exponential, history_key, uniform
+from rotawatt.solvers.jit import helper, inlined, kernel
+from rotawatt.solvers.system.rules import KNOWN, SERVING, SOUND, advance, blame, dispatch, renew, wait
+from rotawatt.solvers.system.words import on_a_path, put, works
+
+FIRST_FAILURE, INTERRUPTIONS, DOWNTIME, FAILURES, FLEET_FAILURES, BLAMED, EVENTS = range(7)
+"""The columns of a history's row. The first failure is inf if there never is one, and NaN if that is not known."""
+
+
+@kernel
+def draw(seed: np.uint64, history: int, element: int, number: int) -> tuple[float, float]:
+    """The `number`-th draw of one element in one history, as a uniform one and as an exponential one."""
+    key = branch(history_key(seed, history), element)
+    return uniform(key, number), exponential(key, number)
+
+
+@kernel
+def simulate(
+    parts: Any,
+    logic: Any,
+    standby: Any,
+    clock: tuple[float, float, float],
+    seed: np.uint64,
+    first: int,
+    patience: Any,
+    lives: Floats,
+    rows: Floats,
+    sums: Floats,
+) -> int:
+    """Fill `rows` with histories `first`, `first + 1`, ..., and add each element's figures to its row of `sums`.
+
+    `clock` is the duration, the service life and the tolerated gap. `patience` is, per history, the most events to
+    follow it for after those times, and its last entry the most before them. `lives` is by history, converter and
+    renewal. Returns the most lives that one converter needed, or -1 if a history had too many events.
+    """
+    size = 1
+    while size < len(parts):
+        size *= 2
+    due, winners = np.full(2 * size, math.inf), np.arange(2 * size) - size
+    words = logic[0].shape[1]
+    up, spare = np.zeros(words, np.int64), (np.zeros(words, np.int64), np.zeros(len(parts), np.int64))
+    needed = 0
+    for index in range(len(rows)):
+        key = history_key(seed, first + index)
+        for element in range(len(parts)):
+            part = parts[element]
+            part.key, part.drawn, part.renewals = branch(key, element), 0, 0
+            part.failures = part.replacements = part.blame = 0.0
+            renew(part, 0.0, lives[index])
+            due[size + element] = part.change
+            put(up, element, part.duty == SERVING)
+        for node in range(size - 1, 0, -1):
+            child = 2 * node + (due[2 * node + 1] < due[2 * node])
+            due[node], winners[node] = due[child], winners[child]
+        most = patience[index], patience[-1]
+        if not _history(parts, logic, standby, clock, most, lives[index], due, winners, up, spare, rows[index]):
+            return -1
+        for element in range(len(parts)):
+            part = parts[element]
+            needed = max(needed, part.renewals + 1 if part.converter >= 0 else 0)
+            for column, value in enumerate((part.failures, part.replacements, part.blame)):
+                sums[element, 2 * column] += value
+                sums[element, 2 * column + 1] += value * value
+            sums[element, 6] += part.blame * rows[index, BLAMED]
+    return needed
+
+
+@inlined
+def _schedule(due: Floats, winners: Any, element: int, time: float) -> None:
+    """Set an element's next time in the tournament tree, whose node 1 then holds the earliest."""
+    node = np.uint64(len(due) // 2 + element)
+    due[node] = time
+    while node > 1:
+        rival = node ^ np.uint64(1)
+        later, other = due[rival], winners[rival]
+        element, time = other if later < time else element, min(time, later)
+        node >>= np.uint64(1)
+        due[node], winners[node] = time, element
+
+
+@helper
+def _history(
+    parts: Any,
+    logic: Any,
+    standby: Any,
+    clock: tuple[float, float, float],
+    most: tuple[int, int],
+    lives: Floats,
+    due: Floats,
+    winners: Any,
+    up: Any,
+    spare: Any,
+    row: Floats,
+) -> bool:
+    """Run one history, and fill its row. False if it has too many events within the mission or the service life."""
+    duration, service_life, gap = clock
+    (paths, gates), (standbys, covers), (wanted, culprits) = logic, standby, spare
+    end, small = max(duration, service_life), len(up) == 1 and len(gates) == 0
+    now, since, failed_at = 0.0, 0.0, math.nan
+    events, beyond = 0, 0
+    working, judged = True, False  # `judged`: the present interruption has become a failure
+    fell, rose, stirred = True, False, True
+    while True:
+        element, time = winners[1], due[1]
+        if time > now:
+            if len(standbys) and stirred:
+                dispatch(parts, standbys, covers, wanted, logic, now)
+                for source in standbys:
+                    part = parts[source]
+                    _schedule(due, winners, source, min(part.change, part.arrival))
+                    put(up, source, part.health == SOUND and part.duty == SERVING)
+                fell, stirred = True, False
+                continue
+            was_working = working
+            if fell if working else rose:
+                working = on_a_path(up[0], paths) if small else works(up, paths, gates)
+            if working != was_working:
+                if was_working:
+                    since, judged = now, False
+                    row[INTERRUPTIONS] += now <= duration
+                else:
+                    row[DOWNTIME] += min(now, duration) - min(since, duration)
+            fell = rose = False
+            if not (working or judged) and time > since + gap:
+                judged = True
+                failed_at = since if math.isnan(failed_at) else failed_at
+                row[FAILURES] += since <= duration
+                row[FLEET_FAILURES] += since <= service_life
+                if since <= end:
+                    row[BLAMED] += 1
+                    blame(parts, up, logic, culprits)
+            if time > end and (working or judged or since > end):
+                beyond += 1
+                if time == math.inf and math.isnan(failed_at):
+                    failed_at = math.inf
+                if beyond > most[0] or not math.isnan(failed_at):
+                    break
+            elif events > most[1]:
+                return False
+            now = time
+        events += 1
+        part = parts[np.uint64(element)]
+        if part.plain and part.health == SOUND:  # `advance`, cut short for a constant rate and no hidden failures
+            part.failures += now <= service_life
+            part.health, fell = KNOWN, True
+            time = now + (part.repair_time * wait(part) if part.exponential else part.repair_time)
+        elif part.plain:
+            part.replacements += now <= service_life
+            part.health, rose = SOUND, True
+            time = now + part.mean_life * wait(part)
+        else:
+            advance(part, now, now <= service_life, lives)
+            time = min(part.change, part.arrival)
+            fell, rose = fell or part.health != SOUND, rose or part.health == SOUND
+        put(up, element, part.health == SOUND and part.duty == SERVING)
+        _schedule(due, winners, element, time)
+        stirred = True
+    if not working:
+        row[DOWNTIME] += duration - min(since, duration)
+    row[FIRST_FAILURE], row[EVENTS] = failed_at, events
+    return True
