@@ -43,6 +43,8 @@ def compare(
     elif "mixed" in scores:
         notes.insert(0, "Chetin's delta is not available, as these histories give no gamma-percent life.")
     verdict = f"Best: {ranking.best}" + (f"; {SAME} from {', '.join(ranking.ties)}." if ranking.ties else ".")
+    if variants[ranking.best].converter.hot == 0:
+        notes.append("Switching takes no time here. Without a hot spare, the bus must hold up while a cold one starts.")
     layouts = ["layout", *map(layout_name, variants.values())]
     tables = [
         [(row[0], layout, *row[1:]) for row, layout in zip(ranking.mission, layouts, strict=True)],
@@ -58,7 +60,7 @@ def compare(
 
 def delta(mixed: Score, hot: Score) -> Estimate | None:
     """Chetin's delta: the relative gain in gamma-percent life of N+1+K over N+L."""
-    return mixed.gamma_life and hot.gamma_life and mixed.gamma_life.change_from(hot.gamma_life)
+    return mixed.gamma_life.change_from(hot.gamma_life) if mixed.gamma_life and hot.gamma_life else None
 
 
 def _schemes(scenario: Scenario) -> tuple[dict[str, Scenario], list[str]]:

@@ -1,6 +1,7 @@
 """Chetin's death scheme as printed, beside the exact model. The script assumes shared control units."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,8 @@ def death_scheme(scenario: Scenario) -> Study:
         "no load sharing: rate of full load": solve(_constant(bare, layout.needed)),
     }
     gamma, exact = bare.mission.gamma, _figures(results["exact model"])
-    rows, table = [], [("model", "unreliability", "error", "MTTF, h", "error", f"{100 * gamma:g}% life, h", "error")]
+    rows: list[dict[str, Any]] = []
+    table = [("model", "unreliability", "error", "MTTF, h", "error", f"{100 * gamma:g}% life, h", "error")]
     for name, result in results.items():
         figures = _figures(result)
         errors = {key: value / exact[key] - 1 if exact[key] else np.nan for key, value in figures.items()}

@@ -20,7 +20,7 @@ from rotawatt.model.summary import Rows, Summary
 from rotawatt.model.variants import layout_name, resized, resizing_notes
 
 _ONE_BY_ONE = 12  # past this many spares, the count is doubled and then bisected
-_USUAL_SPARES = 24
+_USUAL_SPARES = 48
 _as_cost = bounded(units.number, 0, 1e15, "a cost or a mass of 0 or more")
 
 # What can hold reliability back: its name, and the change that takes it away.
@@ -60,7 +60,7 @@ def design(
     asked, level = _requirement(scenario, target, life)
     room = min(limits.DESIGN_SPARES, limits.CHANNELS - scenario.converter.needed)
     least = int(checked("min_hot", min_hot, whole(0, room)))
-    usual = min(room, least + max(_USUAL_SPARES, scenario.converter.needed))
+    usual = min(room, least + max(_USUAL_SPARES, 2 * scenario.converter.needed))
     most = int(checked("max_spares", usual if max_spares is None else max_spares, whole(least, room)))
     prices = {"channel_cost": channel_cost, "unit_cost": unit_cost}
     per_channel, per_unit = (checked(name, price or 0, _as_cost) for name, price in prices.items())
@@ -82,6 +82,8 @@ def design(
     if spares is None:
         limited_by, why = _limit(judge, chosen, 1 - level)
         notes = [f"No layout with up to {most} spares reaches {goal}. {why}"]
+        if limited_by in ("channel.failure_rate", "wear") and most < room:
+            notes.append("More spares may reach it: raise --max-spares.")
     else:
         count = f"{layout.hot} hot and {layout.cold} cold ({layout_name(chosen.result.scenario)})"
         notes = [f"The fewest spares that reach {goal}: {spares}, best as {count}.", *search.doubts(spares)]
@@ -151,15 +153,19 @@ class _Search:
         variants = self._splits(spares)
         if not variants:
             return False
-        level = self.levels[spares] = self._glance(variants)
-        for effort in (0.3, 1.5, 6):
-            best = self.best(spares)
-            close = [hot for hot in level if not level[hot].unreliability.differs_from(best.unreliability)]
-            figure = best.result.unreliability
-            if figure.low > self._allowed or (effort > 1 and len(close) == 1 and figure.high <= self._allowed):
+        quick = self.judge.for_search(next(iter(variants.values())))
+        glances = quick.scores(list(variants.values()), min(0.05, 0.4 / len(variants)))
+        level = self.levels[spares] = dict(zip(variants, glances, strict=True))
+        refined: list[int] = []
+        for effort in (0.4, 2, 10):
+            first, *others = sorted(level, key=lambda hot: _failing(level[hot]))
+            best, figure = level[first], level[first].result.unreliability
+            close = [hot for hot in others if not level[hot].unreliability.differs_from(best.unreliability)]
+            settled = first in refined and not close and not best.doubtful and figure.high <= self._allowed
+            if settled or figure.low > self._allowed:
                 break
-            close = sorted(close, key=lambda hot: _failing(level[hot]))[: 6 if effort < 1 else 3]
-            level.update(zip(close, self.judge.scores([variants[hot] for hot in close], effort), strict=True))
+            refined = [first, *close][: 6 if effort < 1 else 3]
+            level.update(zip(refined, self.judge.scores([variants[hot] for hot in refined], effort), strict=True))
         return _failing(self.best(spares)) <= self._allowed
 
     def doubts(self, spares: int) -> list[str]:
@@ -185,15 +191,6 @@ class _Search:
             raise InputError(self.skipped[0])
         return variants
 
-    def _glance(self, variants: dict[int, Scenario]) -> dict[int, Score]:
-        """A first score for each split. Where unequal channels make the exact chain huge, a sample is quicker."""
-        first = next(iter(variants.values()))
-        count, judge = first.converter.channels, self.judge
-        if judge.method == "auto" and not first.alike and count > 8:
-            judge = Judge("rare", judge.sampling)
-        effort = min(0.05, 0.4 / len(variants))
-        return dict(zip(variants, judge.scores(list(variants.values()), effort), strict=True))
-
 
 def _regrouped(search: _Search) -> list[Score]:
     """The best split of each count with other numbers of control units, each as evenly filled as it can be."""
@@ -203,7 +200,7 @@ def _regrouped(search: _Search) -> list[Score]:
         count, own = scenario.converter.channels, scenario.control.channels_per_unit
         sizes = {math.ceil(count / units) for units in range(1, count + 1)} - {min(own, count)}
         variants += [scenario.replace({"control.channels_per_unit": size}) for size in sorted(sizes)]
-    return search.judge.scores(variants, 0.1)
+    return [score for one in variants for score in search.judge.for_search(one).scores([one], 0.1)]
 
 
 def _row(score: Score, allowed: float, chosen: bool) -> dict[str, Any]:
@@ -237,12 +234,14 @@ def _limit(judge: Judge, best: Score, allowed: float) -> tuple[str, str]:
         if given.get(table) and (not key or given[table][key]):
             with suppress(InputError):  # without it, nothing would be left to fail
                 variants[culprit] = scenario.replace(change)
-    left = dict(zip(variants, map(_failing, judge.scores(list(variants.values()), 0.2)), strict=True))
+    left = dict(
+        zip(variants, map(_failing, judge.for_search(scenario).scores(list(variants.values()), 0.2)), strict=True)
+    )
     # Channels that never fail cure almost anything, so they are blamed only if nothing narrower would do.
     enough = [culprit for culprit in left if left[culprit] <= allowed and culprit != "channel.failure_rate"]
     culprit = min(enough or left, key=left.__getitem__, default="control.unit_rate")
     found = f"the best, {name}, has an unreliability of {figure_text(best.result.unreliability)}"
-    cured = f", which would be {max(left[culprit], 1e-30):.2g} or less without it" if left else ""
+    cured = f", and of {left[culprit]:.2g} without that cause" if left.get(culprit, 0) > 1e-25 else ""
     return culprit, f"The limit is {culprit}: {found}{cured}."
 
 

@@ -21,7 +21,9 @@ def does_rotation_help(*, runs: int | None = None, seed: int = 0) -> pd.DataFram
             row["gain"] = percent_text(answer["gain"], "")
             row["about as good, h"] = " to ".join(map(hours_text, answer["period_range"]))
         rows.append(row | {"answer": answer["verdict"]})
-    return pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    return pd.DataFrame(
+        rows, columns=["scenario", "unreliability, still", "rotated", "gain", "about as good, h", "answer"]
+    )
 
 
 def main(argv: Sequence[str] | None = None) -> None:

@@ -1,7 +1,7 @@
 """Figures for many scenarios on common random numbers, each by the best engine for it."""
 
 import math
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial, reduce
@@ -42,6 +42,11 @@ class Score:
     def sampled(self) -> bool:
         return self.result.runs is not None
 
+    @property
+    def doubtful(self) -> bool:
+        """Whether importance sampling has warned of its own interval."""
+        return any(note.startswith("Warning") for note in self.result.notes)
+
 
 @dataclass(frozen=True)
 class Judge:
@@ -49,11 +54,17 @@ class Judge:
 
     method: str
     sampling: Sampling
+    tries_exact: bool = True
 
     def __post_init__(self) -> None:
         if (name := key_name(self.method)) not in METHODS:
             raise InputError(f"method = {self.method!r}: unknown; {suggest(name, METHODS)}")
         object.__setattr__(self, "method", name)
+
+    def for_search(self, scenario: Scenario) -> "Judge":
+        """The judge for many scenarios like this one. It samples where unequal channels make the exact chain slow."""
+        small = scenario.converter.channels <= (6 if scenario.rotation else 8)
+        return replace(self, tries_exact=scenario.alike or small)
 
     def each(
         self, scenarios: Iterable[Scenario], effort: float = 1, *, lives: bool = False, fresh: bool = False
@@ -62,7 +73,7 @@ class Judge:
 
         `effort` scales the default sample. A set number of runs takes its place, but only caps an effort below 1.
         """
-        task = _Task(self.method, self.sampling.seed, self.sampling.runs, effort, lives, fresh)
+        task = _Task(self.method, self.tries_exact, self.sampling.seed, self.sampling.runs, effort, lives, fresh)
         return in_order(task, scenarios, self.sampling, threads=self.method != "des")
 
     def scores(
@@ -83,22 +94,25 @@ class Judge:
         return {"seed": self.sampling.seed if sampled else None, "inputs": inputs}
 
 
-def method_notes(scores: Iterable[Score]) -> list[str]:
+def method_notes(scores: Collection[Score]) -> list[str]:
     """How `scores` were found, and whether any is in doubt."""
-    results = [score.result for score in scores]
-    methods = ", ".join(sorted({result.method for result in results}))
-    seed = next((result.seed for result in results if result.runs), None)
+    methods = ", ".join(sorted({score.result.method for score in scores}))
+    seed = next((score.result.seed for score in scores if score.sampled), None)
     if seed is None:
         return ["All figures are exact."]
     notes = [f"Method: {methods}. Sampled figures share the random numbers of seed {seed}; intervals are 95%."]
-    if doubtful := sum(any(note.startswith("Warning") for note in result.notes) for result in results):
-        notes.append(f"Warning: {doubtful} of the intervals rest on weights too uneven to trust. Raise --runs.")
-    return notes
+    return notes + doubt_notes(sum(score.doubtful for score in scores))
+
+
+def doubt_notes(count: int) -> list[str]:
+    """A warning, if `count` scores are doubtful."""
+    return [f"Warning: {count} of the intervals rest on weights too uneven to trust. Raise --runs."] if count else []
 
 
 @dataclass(frozen=True)
 class _Task:
     method: str
+    tries_exact: bool
     seed: int
     runs: int | None
     effort: float
@@ -108,10 +122,11 @@ class _Task:
     def __call__(self, scenario: Scenario) -> Score:
         if not isinstance(scenario, Scenario):
             raise InputError(f"scenario: must be a Scenario, not a {type(scenario).__name__}")
-        if self.method in ("auto", "exact"):
+        if self.method == "exact" or (self.method == "auto" and self.tries_exact):
             result = _solved(scenario, not self.lives)
             if isinstance(result, Result):
-                return Score(result, Paired(result.unreliability), result.gamma_life and Paired(result.gamma_life))
+                life = Paired(result.gamma_life) if result.gamma_life else None
+                return Score(result, Paired(result.unreliability), life)
             if self.method == "exact":
                 raise result
         if self.method == "des":
@@ -122,7 +137,7 @@ class _Task:
         if failed >= _RARE_BELOW * runs:
             return self._plain(scenario)
         rare = self._tilted(scenario)
-        if rare.result.notes and failed * (rare.result.runs or 0) / runs > rare.unreliability.events:
+        if rare.doubtful and failed * (rare.result.runs or 0) / runs > rare.unreliability.events:
             return self._plain(scenario)  # the weights are uneven, and plain histories tell more
         if self._horizon(scenario) < math.inf and rare.unreliability.estimate.high < 1 - scenario.mission.gamma:
             return rare

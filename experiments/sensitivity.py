@@ -17,6 +17,7 @@ from rotawatt.model.summary import Summary
 from rotawatt.model.variants import value_of
 
 _STEP = 0.2  # of a value
+_CLOSE = 0.9  # of the largest swing
 _KELVIN = 5  # a temperature has no natural zero to take a share of
 _SCALED = (
     "converter.demand",
@@ -61,6 +62,10 @@ def sensitivity(
         table.append((key, setting_text(ends[0]), setting_text(ends[1]), *changes))
     most = next((row["key"] for row in rows if row["significant"]), None)
     verdict = f"{most} matters most." if most else f"Each of these inputs makes {SAME}."
+    if most and (
+        close := [key for key in pairs if key != most and _swing(*pairs[key]) > _CLOSE * _swing(*pairs[most])]
+    ):
+        verdict = f"{most} matters most, and about as much: {', '.join(close)}."
     answer = {"matters_most": most, "unreliability": base.result.unreliability}
     answer |= judge.provenance(scenario, any(score.sampled for score in (base, *scores)), set=grid)
     title = f"How the unreliability, {figure_text(base.result.unreliability)}, moves with each input"

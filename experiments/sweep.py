@@ -9,7 +9,7 @@ from typing import Any
 
 from rotawatt.experiments import scenarios
 from rotawatt.experiments.journal import Journal, fingerprint
-from rotawatt.experiments.judge import Judge, Score
+from rotawatt.experiments.judge import Judge, Score, doubt_notes
 from rotawatt.experiments.script import Script
 from rotawatt.model import limits
 from rotawatt.model.errors import InputError, located, shown
@@ -55,7 +55,7 @@ def sweep(
     try:
         with closing(judge.each(waiting.values(), lives=not mission_only)) as scores:
             for done, (name, score) in enumerate(zip(waiting, scores, strict=True), 1):
-                kept.add(name, _entry(score))
+                kept.add(name, _entry(score) | ({"gamma_life": None} if mission_only else {}))
                 if progress:
                     progress(len(points) - len(waiting) + done, len(points))
     except KeyboardInterrupt:
@@ -115,7 +115,7 @@ def _entry(score: Score) -> dict[str, Any]:
         "runs": score.result.runs,
         "noise": [float(f"{value:.4g}") for value in score.unreliability.noise],
         "events": score.unreliability.events,
-        "doubtful": any(note.startswith("Warning") for note in score.result.notes),
+        "doubtful": score.doubtful,
     }
 
 
@@ -132,9 +132,7 @@ def _rows(keys: list[str], finished: Sequence[tuple[Scenario, Any]]) -> tuple[li
     where = ", ".join(f"{key} = {setting_text(rows[best][key])}" for key in keys)
     ties = sum(row["standing"] == SAME for row in rows)
     notes = [f"The unreliability is lowest at {where}" + (f"; {SAME} from {ties:,} of the others." if ties else ".")]
-    if doubtful := sum(entry["doubtful"] for _, entry in finished):
-        notes.append(f"Warning: {doubtful} of the intervals rest on weights too uneven to trust. Raise --runs.")
-    return rows, notes
+    return rows, notes + doubt_notes(sum(entry["doubtful"] for _, entry in finished))
 
 
 def _table(keys: list[str], rows: list[dict[str, Any]], finished: Sequence[tuple[Scenario, Any]]) -> list[list[str]]:

@@ -20,7 +20,7 @@ AS_WELL = 0.05
 """Periods whose unreliability is within this share of the best do about as well."""
 
 _NEGLIGIBLE = 0.005  # a gain below this share is no reason to rotate, nor to rotate more often
-_NEAR = 0.25  # periods within this share of the best get a closer look
+_NEAR = 0.25  # periods within this share of the best help to place it
 _COARSE, _FINE = (1, 2, 5), (1, 1.25, 1.6, 2, 2.5, 3.2, 4, 5, 6.3, 8)  # periods are these times a power of ten
 _RISKS = 1e-15, 0.5  # where the break-even on_failure is looked for
 
@@ -48,13 +48,14 @@ def tune(
     """
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     still = scenario.replace(rotation=None)
-    tried = _search(judge, scenario) if scenario.converter.cold and _span(scenario) > 1e-6 else {}
+    quick = judge.for_search(_rotated(scenario, 1) if scenario.converter.cold else still)
+    tried = _search(quick, scenario) if scenario.converter.cold and _span(scenario) > 1e-6 else {}
     best, near = _choice(tried) if tried else (math.inf, (math.inf, math.inf))
     base, chosen, given = _confirmed(judge, [still, _rotated(scenario, best), scenario])
     gain = _gain(chosen, base) if tried else None
     rotate = _has_memory(scenario) and gain is not None and gain.low > 0 and gain.value > _NEGLIGIBLE
-    limit = _break_even(judge, scenario, best, rotate) if tried and _has_memory(scenario) else None
-    reason = _reason(judge, scenario, best) if rotate else "nothing_to_gain"
+    limit = _break_even(quick, scenario, best, rotate) if tried and _has_memory(scenario) else None
+    reason = _reason(quick, scenario, best) if rotate else "nothing_to_gain"
     scores = dict(sorted((tried | {best: chosen, math.inf: base}).items()))
     answer = {
         "rotate": rotate,
@@ -132,8 +133,7 @@ def _search(judge: Judge, scenario: Scenario) -> dict[float, Score]:
     span, rotation = _span(scenario), scenario.rotation
     walks = rotation is not None and (rotation.queue == "least_run" or rotation.timetable is not None)
     shortest = max(span / (1000 if walks else 50_000), min(1.0, span / 1000))
-    ladder = _ladder(_COARSE, shortest, span)
-    rungs = ladder[::-1]
+    rungs = _ladder(_COARSE, shortest, span)[::-1]
     attempt(rungs[:6], 0.1)
     for at in range(6, len(rungs), 2):
         if not _has_memory(scenario) or _past_the_best(tried):
@@ -141,7 +141,7 @@ def _search(judge: Judge, scenario: Scenario) -> dict[float, Score]:
         attempt(rungs[at : at + 2], 0.1)
     if not _has_memory(scenario):
         return tried
-    ceiling = (1 + _NEAR) * min(score.result.unreliability.high for score in tried.values())
+    ceiling = (1 + 2 * AS_WELL) * min(score.result.unreliability.high for score in tried.values())
     near = [period for period, score in tried.items() if score.result.unreliability.low <= ceiling]
     fine = _ladder(_FINE, max(min(near) / 2, min(tried)), min(2.1 * max(near), span))
     attempt(fine, min(0.5, 5 / len(fine)))
@@ -157,18 +157,18 @@ def _past_the_best(tried: dict[float, Score]) -> bool:
     return shortest.low > second.high and second.low > (1 + _NEAR) * best
 
 
-def _levels(tried: dict[float, Score]) -> dict[float, float]:
+def _levels(tried: dict[float, Score], end: str = "high") -> dict[float, float]:
     """The unreliability to judge each period by.
 
     On a flat optimum the lowest sample is mostly luck. So, where a + b·period + c/period (the harm of waiting, and that
-    of switching) fits the periods near the best within their noise, the fit stands for them. Otherwise it is the upper
-    end of the interval, which keeps a loosely known period from winning.
+    of switching) fits the periods near the best within their noise, the fit stands for them. Otherwise it is the
+    estimate's `end`: by default the upper one, which keeps a loosely known period from winning.
     """
     from scipy.special import chdtri
 
     figures = {period: score.result.unreliability for period, score in tried.items()}
-    levels = {period: figure.high for period, figure in figures.items()}
-    ceiling = (1 + _NEAR) * min(levels.values())
+    levels = {period: float(getattr(figure, end)) for period, figure in figures.items()}
+    ceiling = (1 + _NEAR) * min(figure.high for figure in figures.values())
     near = [one for one, figure in figures.items() if tried[one].sampled and 0 < figure.low < figure.value <= ceiling]
     if len(near) < 6:
         return levels
@@ -184,12 +184,12 @@ def _levels(tried: dict[float, Score]) -> dict[float, float]:
 
 def _choice(tried: dict[float, Score]) -> tuple[float, tuple[float, float]]:
     """The longest period that is as good as the best, and the unbroken range around it that does about as well."""
-    levels, periods = _levels(tried), sorted(tried)
+    levels, likely, periods = _levels(tried), _levels(tried, "value"), sorted(tried)
     lowest = min(levels.values())
     best = max(period for period in periods if levels[period] <= (1 + _NEGLIGIBLE) * lowest)
 
     def edge(outward: list[float]) -> float:
-        worse = (at for at, period in enumerate(outward) if levels[period] > (1 + AS_WELL) * lowest)
+        worse = (at for at, period in enumerate(outward) if likely[period] > (1 + AS_WELL) * likely[best])
         return outward[next(worse, 0) - 1]
 
     at = periods.index(best)

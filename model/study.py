@@ -48,7 +48,7 @@ class Study(Viewable, pd.DataFrame):
 
 def columns(**figures: Estimate | None) -> dict[str, float]:
     """The columns x, x_low and x_high of each figure x."""
-    cells = {}
+    cells: dict[str, float] = {}
     for name, figure in figures.items():
         values = (figure.value, figure.low, figure.high) if figure else (float("nan"),) * 3
         cells |= dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))

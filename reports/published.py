@@ -31,7 +31,9 @@ def plot_delta_chart(study: Study, ax: Axes | None = None) -> Axes:
 
 def plot_death_scheme(study: Study, ax: Axes | None = None) -> Axes:
     """The probability of failure by each model."""
-    return plot_unreliability(study.results, ax)
+    ax = plot_unreliability(study.results, ax)
+    ax.legend(frameon=False, loc="lower right")
+    return ax
 
 
 def plot_periods(study: Study, ax: Axes | None = None) -> Axes:

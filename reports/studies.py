@@ -82,6 +82,7 @@ def finish(ax: Axes, across: str, unreliabilities: Any) -> Axes:
     ax.set_ylabel("unreliability over the mission")
     ax.grid(color="0.92")
     ax.set_axisbelow(True)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False)
+    if labels := ax.get_legend_handles_labels()[1]:
+        short = max(map(len, labels)) < 28
+        ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4 if short else 2, fontsize="small")
     return ax

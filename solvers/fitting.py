@@ -41,7 +41,7 @@ def fit_channel(points: Sequence[DatasheetPoint], reference: float, fixed: Mappi
     free = [name for name, effect in effects.items() if name not in fixed and effect.any()]
     _check_separable({name: effects[name] for name in free})
 
-    def logarithms(vector: Floats) -> Floats:
+    def residuals(vector: Floats) -> Floats:
         values = {
             "load_independent": 1.0,
             "activation_energy": 0.0,
@@ -49,20 +49,11 @@ def fit_channel(points: Sequence[DatasheetPoint], reference: float, fixed: Mappi
             **dict(zip(free, vector[1:], strict=True)),
         }
         share = np.maximum(load + (1 - load) * values["load_independent"], 1e-12)
-        return np.asarray(vector[0] + np.log(share) + values["activation_energy"] * warmth)
+        return np.asarray(vector[0] + np.log(share) + values["activation_energy"] * warmth - np.log(rate))
 
     low, high = np.array([(-np.inf, np.inf), *(RANGES[name] for name in free)]).T
     start = np.array([np.log(rate).mean(), *[0.5] * len(free)])
-    tight = 1e-14
-    found = least_squares(
-        lambda vector: logarithms(vector) - np.log(rate),
-        start,
-        "3-point",
-        (low, high),
-        ftol=tight,
-        xtol=tight,
-        gtol=tight,
-    )
+    found = least_squares(residuals, start, "3-point", (low, high), ftol=1e-14, xtol=1e-14, gtol=1e-14)
     if not -69 < found.x[0] < 2.3:
         raise InputError(
             "these points give no rate from 1e-30 to 10 per hour at full load and the reference temperature"
@@ -70,12 +61,13 @@ def fit_channel(points: Sequence[DatasheetPoint], reference: float, fixed: Mappi
     fitted = {name: round(float(value), 7) for name, value in zip(free, found.x[1:], strict=True)}
     intervals = {}
     if (spare := len(points) - len(start)) > 0:
-        variances = np.diag(np.linalg.pinv(found.jac.T @ found.jac)) * 2 * found.cost / spare
+        slopes = np.asarray(found.jac)
+        variances = np.diag(np.linalg.pinv(slopes.T @ slopes)) * 2 * found.cost / spare
         half = stdtrit(spare, 1 - TAIL) * np.sqrt(np.abs(variances))
         ends = np.column_stack([found.x, np.maximum(found.x - half, low), np.minimum(found.x + half, high)])
         ends[0] = np.exp(ends[0].clip(-700, 700))
         intervals = {name: Estimate(*row) for name, row in zip(["failure_rate", *free], ends.tolist(), strict=True)}
-    return Fitted({"failure_rate": math.exp(found.x[0]), **fixed, **fitted}, intervals, np.exp(logarithms(found.x)))
+    return Fitted({"failure_rate": math.exp(found.x[0]), **fixed, **fitted}, intervals, rate * np.exp(found.fun))
 
 
 def _check_separable(effects: Mapping[str, Floats]) -> None:
@@ -87,7 +79,7 @@ def _check_separable(effects: Mapping[str, Floats]) -> None:
                 f"these points cannot separate failure_rate from {name}, as all are at one {what} that is not the "
                 f"reference; fix it with --fix {name}=VALUE, or add a point at another {what}"
             )
-    if len(effects) == 2 and abs(np.corrcoef(*effects.values())[0, 1]) > _ENTANGLED:
+    if len(effects) == 2 and abs(np.corrcoef(list(effects.values()))[0, 1]) > _ENTANGLED:
         raise InputError(
             "these points cannot separate load_independent from activation_energy, as load and temperature change "
             "together; fix one, as in --fix activation_energy=0.15, or add a point where only one of them changes"

@@ -105,7 +105,7 @@ def design(
     ] = None,
     min_hot: Annotated[int, typer.Option(metavar="H", help="The fewest hot spares to allow.")] = 0,
     max_spares: Annotated[
-        int | None, typer.Option(metavar="L", help="The most spares to try; by default 24, or N if that is more.")
+        int | None, typer.Option(metavar="L", help="The most spares to try; by default 48, or 2N if that is more.")
     ] = None,
     channel_cost: Annotated[
         float | None, typer.Option(parser=_cost, metavar="X", help="The cost or the mass of a channel.")
@@ -258,7 +258,7 @@ def report(
     scheduler: shared.Scheduler = None,
     json: shared.Json = False,
 ) -> None:
-    """One self-contained HTML page for a design review. Without --target, the verdict is against the mission's gamma."""
+    """One self-contained HTML page for a design review. Without --target, the verdict is against gamma."""
     from rotawatt.readers.scenario import load_scenario
     from rotawatt.readers.text import files_read
     from rotawatt.reports import console, files
