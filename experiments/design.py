@@ -71,7 +71,7 @@ def design(
     if priced and spares is not None:
         for more in range(spares + 1, min(spares + 2, most) + 1):  # so that the front shows what more money buys
             search.reaches(more)
-    chosen = search.best(spares) if spares is not None else min(search.scores(), key=_failing)
+    chosen = search.best(spares) if spares is not None else min(reversed(search.scores()), key=_failing)
     scores = search.scores() + (_regrouped(search) if per_unit and scenario.control.unit_rate else [])
     rows = [_row(score, 1 - level, score is chosen and spares is not None) for score in scores]
     if priced:

@@ -60,7 +60,7 @@ def sensitivity(
         rows.append(row | columns(change_at_lower=down, change_at_upper=up))
         changes = (percent_text(down), percent_text(up)) if matters else (SAME, "")
         table.append((key, setting_text(ends[0]), setting_text(ends[1]), *changes))
-    most = next((row["key"] for row in rows if row["significant"]), None)
+    most = next((str(row["key"]) for row in rows if row["significant"]), None)
     verdict = f"{most} matters most." if most else f"Each of these inputs makes {SAME}."
     if most and (
         close := [key for key in pairs if key != most and _swing(*pairs[key]) > _CLOSE * _swing(*pairs[most])]

@@ -55,7 +55,7 @@ def sweep(
     try:
         with closing(judge.each(waiting.values(), lives=not mission_only)) as scores:
             for done, (name, score) in enumerate(zip(waiting, scores, strict=True), 1):
-                kept.add(name, _entry(score) | ({"gamma_life": None} if mission_only else {}))
+                kept.add(name, _entry(score) | ({"mttf": None, "gamma_life": None} if mission_only else {}))
                 if progress:
                     progress(len(points) - len(waiting) + done, len(points))
     except KeyboardInterrupt:

@@ -89,6 +89,8 @@ def tune(
         notes.insert(1, f"No period under {hours_text(near[0])} h was tried; shorter ones may do as well or better.")
     if rotate and given.unreliability.value < (1 - AS_WELL) * chosen.unreliability.value:
         notes.insert(1, "The scenario's own rotation came out better than any single period tried.")
+    elif rotate and scenario.rotation and given.unreliability.value <= (1 + AS_WELL) * chosen.unreliability.value:
+        notes.insert(1, "The scenario's own rotation does about as well.")
     rows = [
         {"period": period, "method": score.result.method}
         | columns(unreliability=score.result.unreliability, gain=None if score is base else _gain(score, base))

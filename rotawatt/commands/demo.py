@@ -8,6 +8,7 @@ import typer
 from rotawatt.commands import options as shared
 
 _SCENARIO = "wearing-shelf"
+_RUNS = 100_000
 
 
 def demo(
@@ -27,7 +28,7 @@ def demo(
     scenario = load_example(_SCENARIO)
     console.show(f"A shelf of supplies that wear out. `rotawatt init {_SCENARIO}` writes out its scenario.\n")
     with console.progress_bar("variants") as progress:
-        made = report(scenario, name=f"{_SCENARIO}.toml", seed=seed, progress=progress)
+        made = report(scenario, name=f"{_SCENARIO}.toml", runs=_RUNS, seed=seed, progress=progress)
     assert made.comparison is not None
     console.show(made.comparison)
     console.show(made.rotation.answer["verdict"])
