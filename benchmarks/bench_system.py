@@ -22,16 +22,16 @@ RUNS = 100_000
 EXAMPLES = Path("/usr/share/scram/input")
 
 
-def repairable(paths: list[list[str]]) -> System:
-    elements = {name: {"failure_rate": 1e-3, "repair_rate": 0.1} for path in paths for name in path}
-    return System(system={"paths": paths}, elements=elements, mission={"duration": 8760})
+def repairable(form: str, sets: list[list[str]]) -> System:
+    elements = {name: {"failure_rate": 1e-3, "repair_rate": 0.1} for names in sets for name in names}
+    return System(system={form: sets}, elements=elements, mission={"duration": 8760})
 
 
 def beside_repyability() -> None:
     import surpyval
     from repyability.rbd.repairable_rbd import RepairableRBD
 
-    bridge = repairable([list(path) for path in ("ad", "be", "ace", "bcd")])
+    bridge = repairable("paths", [list(path) for path in ("ad", "be", "ace", "bcd")])
     laws = {
         "reliability": surpyval.Exponential.from_params([1e-3]),
         "repairability": surpyval.Exponential.from_params([0.1]),
@@ -48,7 +48,8 @@ def beside_repyability() -> None:
 
 
 def scaling() -> None:
-    small, large = (repairable([[f"{side}{k}" for k in range(count)] for side in "ab"]) for count in (10, 100))
+    """Pairs in series, so that ten times the elements are ten times the events and the system failures."""
+    small, large = (repairable("cut_sets", [[f"a{k}", f"b{k}"] for k in range(count)]) for count in (10, 100))
     base, elements, histories = side_by_side(
         lambda: run_system(small, runs=4000, mission_only=True),
         lambda: run_system(large, runs=4000, mission_only=True),

@@ -147,7 +147,9 @@ def _with_sets(result: SystemResult, diagram: Diagram, listed: int) -> SystemRes
         chosen = sets.lightest(family, 1e-12 - np.log(np.maximum(chances, 1e-300)), listed)
         names = [tuple(structure.names[element] for element in elements) for elements in chosen]
         products = None if failed is None else [float(chances[elements].prod()) for elements in chosen]
-        return MinimalSets(sets.count(family), names, products)
+        count = sets.count(family)
+        limits.require(math.log10(count + 1), limits.SET_COUNT_DIGITS, "digits in the number of minimal sets")
+        return MinimalSets(count, names, products)
 
     too_many = f"need more than the limit of {limits.DIAGRAM_NODES:,} diagram nodes"
     if (cuts := found(paths=False)) is None:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
 from typing import TYPE_CHECKING
 
 from rotawatt.model import limits, units
@@ -13,6 +12,7 @@ from rotawatt.readers.text import FileName
 if TYPE_CHECKING:
     from rotawatt.model.chain import Chain
 
+_PLAIN = re.compile(r"0\.\d+|\d(\.\d+)?e-\d+", re.ASCII)
 _FRACTION = re.compile(r"(\d{1,15}) ?/ ?([1-9]\d{0,14})")
 
 
@@ -29,8 +29,7 @@ def load_chain(path: FileName) -> "Chain":
         width = len(table.rows[0].cells) - labelled
         raise InputError(f"{path}: has {size} rows and {width} columns of probabilities, and must have as many of each")
     names, rows = _named(table, header, rows, labelled)
-    read = cache(_probability)
-    matrix = [[table.number(row, labelled + k, read) for k in range(size)] for row in rows]
+    matrix = [[table.number(row, labelled + k, _probability) for k in range(size)] for row in rows]
     faults = [
         str(table.error(row, f"state {shown(name)} {fault}"))
         for name, row, values in zip(names, rows, matrix, strict=True)
@@ -43,9 +42,13 @@ def load_chain(path: FileName) -> "Chain":
 
 
 def _probability(cell: object, decimal: units.DecimalMark) -> float:
+    if cell in ("", "0"):
+        return 0.0
+    if _PLAIN.fullmatch(str(cell)):  # most cells of a large matrix, and ten times quicker
+        return float(str(cell))
     if fraction := _FRACTION.fullmatch(str(cell)):
         return int(fraction[1]) / int(fraction[2])
-    return units.share(cell, decimal) if cell else 0.0
+    return units.share(cell, decimal)
 
 
 def _layout(table: Table) -> tuple[Row | None, Sequence[Row], bool]:

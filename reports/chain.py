@@ -15,8 +15,8 @@ def plot_chain(result: ChainResult, ax: Axes | None = None) -> Axes:
     states, steps = result.likeliest(_LINES), len(result.probabilities)
     lines = []
     for index, state in enumerate(states):
-        style = series(index) | {"marker": MARKERS[index % len(MARKERS)], "markevery": 1 + steps // 30, "markersize": 5}
-        lines += ax.plot(result.probabilities[:, state], **style)
+        chances, marker = result.probabilities[:, state], MARKERS[index % len(MARKERS)]
+        lines += ax.plot(chances, marker=marker, markevery=1 + steps // 30, markersize=5, **series(index))
     ax.set(xlabel="step", ylabel="probability", ylim=(-0.03, 1.03))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.grid(color="0.9")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from rotawatt.model.estimate import Estimate
@@ -49,9 +50,9 @@ class MinimalSets:
         return {"count": self.count, "sets": self.sets, "probabilities": self.probabilities}
 
     def rows(self, what: Literal["cut sets", "paths"]) -> Rows:
-        sets = [", ".join(names) or "(the empty set)" for names in self.sets[:_SHOWN]]
-        sets = [text if len(text) <= 70 else f"{text[:60]}... ({len(names)})" for text, names in zip(sets, self.sets)]  # noqa: B905
-        title = f"{self.count:,} minimal {what}" + (f", the first {len(sets)}" if 0 < len(sets) < self.count else "")
+        sets = [_listed(names) for names in self.sets[:_SHOWN]]
+        count = f"{self.count:,}" if self.count < 10**18 else f"{Decimal(self.count):.6e}"
+        title = f"{count} minimal {what}" + (f", the first {len(sets)}" if 0 < len(sets) < self.count else "")
         if self.probabilities is None:
             return [[title], *([text] for text in sets)]
         chances = (f"{chance:.6g}" for chance in self.probabilities)
@@ -179,6 +180,11 @@ class SystemResult(Viewable):
             "inputs": {"system": self.system.to_dict()},
             "curve": None if self.points is None else dict(zip(CURVE_COLUMNS, self.points.T.tolist(), strict=True)),
         }
+
+
+def _listed(names: Sequence[str]) -> str:
+    text = ", ".join(names) or "(the empty set)"
+    return text if len(text) <= 60 else f"{text[:45]}... ({len(names)} in all)"
 
 
 def _complement(figure: Estimate) -> Estimate:

@@ -3,6 +3,7 @@
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -68,23 +69,30 @@ def _attempt(structure: Structure, order: Sequence[int], capacity: int) -> Diagr
     manager = BDDManager(capacity, min(capacity, 1 << 20), 1)
     manager.add_vars(len(order))
     last_use = {node: number for number, gate in enumerate(structure.gates) for node in gate.inputs}
-    patience = 2 if capacity < limits.DIAGRAM_NODES else 8  # collections: more mean a slow order, or no room
-    number = 0
-    try:
-        functions = {element: manager.var(level) for level, element in enumerate(order)}
-        for number, gate in enumerate(structure.gates):
-            inputs = [functions[node] for node in gate.inputs]
-            if manager.approx_num_inner_nodes() > 0.8 * capacity:
-                manager.gc()
-            if manager.gc_count() > patience:
-                return number
-            top = functions[len(order) + number] = _apply(manager, gate, inputs)
-            for node in gate.inputs:
-                if last_use[node] == number:
-                    functions.pop(node, None)
-    except DDMemoryError:
-        return number
-    return _export(manager, top, order)
+    patience = 2 if capacity < limits.DIAGRAM_NODES else 12  # collections: more mean a slow order
+    functions = {element: manager.var(level) for level, element in enumerate(order)}
+    for number, gate in enumerate(structure.gates):
+        top = _fitted(manager, gate, [functions[node] for node in gate.inputs], capacity)
+        if top is None or manager.gc_count() > patience:
+            return number
+        functions[len(order) + number] = top
+        for node in gate.inputs:
+            if last_use[node] == number:
+                functions.pop(node, None)
+    return _export(manager, functions[len(order) + number], order)
+
+
+def _fitted(manager: BDDManager, gate: Gate, inputs: list[BDDFunction], capacity: int) -> BDDFunction | None:
+    """A gate's function, or None if there is no room. It gets a second try if dead nodes had taken much of that."""
+    before = manager.approx_num_inner_nodes()
+    with suppress(DDMemoryError):
+        return _apply(manager, gate, inputs)
+    if before > capacity / 4:
+        manager.gc()
+        if capacity - manager.num_inner_nodes() > 1.5 * (capacity - before):
+            with suppress(DDMemoryError):
+                return _apply(manager, gate, inputs)
+    return None
 
 
 def _apply(manager: BDDManager, gate: Gate, inputs: list[BDDFunction]) -> BDDFunction:
