@@ -8,7 +8,7 @@ from rotawatt.model import effort, limits
 from rotawatt.model.errors import InputError, LimitError, MethodError, suggest
 from rotawatt.model.policy import Policy
 from rotawatt.model.result import Result, Tally
-from rotawatt.model.sampling import Progress, Sampling, check_precision
+from rotawatt.model.sampling import Progress, Sampling, check_precision, round_count
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.spec import key_name
 from rotawatt.solvers.chunks import gather
@@ -84,7 +84,7 @@ def _auto_sampled(scenario: Scenario, sampling: Sampling, horizon: float) -> Res
     except LimitError:
         horizon = duration
         notes.append("Whole lifetimes would take too long.")
-    trial = _round(min(50_000, 5e6 / cost(scenario, duration)))
+    trial = round_count(min(50_000, 5e6 / cost(scenario, duration)))
     if Histories(scenario, 0, duration)(0, trial).lives.failed >= _RARE_BELOW * trial:
         return _noted(_fast(scenario, sampling, horizon), *notes)
     result = _noted(_rare(scenario, sampling), *notes, "Failures are rare, so importance sampling gives their chance.")
@@ -103,10 +103,10 @@ def _des(scenario: Scenario, sampling: Sampling, horizon: float, policy: Policy 
     steps = effort.steps(scenario, horizon)
     advice = "use --method fast" + (" or --mission-only" if horizon == math.inf else "")
     limits.require(steps, limits.DES_STEPS_PER_HISTORY, "ticks and failures in each SimPy history", advice)
-    runs = sampling.runs or _round(min(1e6, 2e7 / steps) if sampling.precision else min(1e4, max(20, 1e6 / steps)))
+    runs = sampling.runs or round_count(min(1e6, 2e7 / steps) if sampling.precision else min(1e4, max(20, 1e6 / steps)))
     limits.require(runs * steps, limits.DES_STEPS_PER_RUN, "ticks and failures in this SimPy run", advice)
     job = Histories(scenario, sampling.seed, horizon, policy)
-    return _tallied(job, scenario, "des", sampling, runs, chunk=_round(5000 / steps))
+    return _tallied(job, scenario, "des", sampling, runs, chunk=round_count(5000 / steps))
 
 
 def _fast(scenario: Scenario, sampling: Sampling, horizon: float) -> Result:
@@ -121,7 +121,7 @@ def _rare(scenario: Scenario, sampling: Sampling) -> Result:
 
     steps = cost(scenario)
     runs, chunk = _kernel_plan(sampling, steps)
-    tilt = tune(scenario, sampling.seed, _round(min(20_000, max(2000, runs / 10), max(100, 5e6 / steps))))
+    tilt = tune(scenario, sampling.seed, round_count(min(20_000, max(2000, runs / 10), max(100, 5e6 / steps))))
     job = TiltedHistories(scenario, sampling.seed, tilt)
     done = gather(job, sampling, runs=runs, chunk=chunk, precision=Weights.precision, threads=True)
     return _noted(replace(done.total.result(scenario, sampling.seed), partial=done.partial), *done.notes)
@@ -129,15 +129,11 @@ def _rare(scenario: Scenario, sampling: Sampling) -> Result:
 
 def _kernel_plan(sampling: Sampling, steps: float) -> tuple[int, int]:
     """The histories in a kernel's run and in a chunk. By default a run takes seconds; with a precision, minutes."""
-    runs = sampling.runs or _round(min(1e9, 5e9 / steps) if sampling.precision else min(1e6, max(100, 2e8 / steps)))
+    runs = sampling.runs or round_count(
+        min(1e9, 5e9 / steps) if sampling.precision else min(1e6, max(100, 2e8 / steps))
+    )
     limits.require(runs * steps, limits.FAST_STEPS_PER_RUN, "steps in this run", "ask for fewer histories")
-    return runs, _round(min(200_000, 1e6 / steps))
-
-
-def _round(count: float) -> int:
-    """`count` rounded down to one significant digit, and at least 1."""
-    step = 10 ** int(math.log10(max(count, 1)))
-    return max(1, int(count // step * step))
+    return runs, round_count(min(200_000, 1e6 / steps))
 
 
 def _tallied(

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rotawatt.experiments.engines import _round, evaluate
+from rotawatt.experiments.engines import evaluate
 from rotawatt.model import effort, limits
 from rotawatt.model.errors import InputError, LimitError, MethodError, located, suggest
 from rotawatt.model.lifetimes import Floats
-from rotawatt.model.sampling import Progress, Sampling, check_precision, check_seed
+from rotawatt.model.sampling import Progress, Sampling, check_precision, check_seed, round_count
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.spec import checked, key_name, whole
 from rotawatt.model.system.history import SystemHistory
@@ -187,9 +187,9 @@ def _plan(system: Supply, sampling: Sampling) -> tuple["Histories", int, int]:
 
     job = Histories.of(system, sampling.seed, partial(_converter_lives, sampling.seed))
     work = events * _event_cost(job, max(horizons(system)))
-    runs = sampling.runs or _round(min(1e9, 3e9 / work) if sampling.precision else min(1e6, max(100, 1e8 / work)))
+    runs = sampling.runs or round_count(min(1e9, 3e9 / work) if sampling.precision else min(1e6, max(100, 1e8 / work)))
     limits.require(runs * events, limits.SYSTEM_EVENTS_PER_RUN, "events in this run", "ask for fewer histories")
-    return job, runs, _round(min(2000 if job.converters else 50_000, 2e6 / work))
+    return job, runs, round_count(min(2000 if job.converters else 50_000, 2e6 / work))
 
 
 def _events(system: Supply, horizon: float) -> float:
@@ -231,7 +231,7 @@ def _following(job: "Histories", system: Supply, runs: int) -> "Histories":
     if events - within > mean_limit:
         return job
     affordable = max(_TRIALS, max(5e7 / cost, runs * within) / max(1.0, events - within))
-    return replace(job, followed=min(runs, _round(affordable)), patience=int(10_000 + 200 * events))
+    return replace(job, followed=min(runs, round_count(affordable)), patience=int(10_000 + 200 * events))
 
 
 def _converter_lives(

@@ -86,12 +86,18 @@ class Moments:
         return Estimate(self.mean, max(floor, self.mean - half), self.mean + half)
 
     def mean_count(self) -> Estimate | None:
-        """The mean of a count of events. Few events get at least the Poisson interval, which also holds for none."""
+        """The mean of a count of events. Few events get at least the Poisson interval, which also holds for none.
+
+        Where nearly all histories count alike, the interval still allows for others that were too rare to be seen.
+        """
         from scipy.special import gammaincinv
 
-        student, events = self.estimate(floor=0.0), round(self.mean * self.count)
-        if student is None or events > 100:
-            return student
-        low = float(gammaincinv(events, TAIL)) / self.count if events else 0.0
-        high = float(gammaincinv(events + 1, 1 - TAIL)) / self.count
-        return Estimate(self.mean, min(student.low, low), max(student.high, high))
+        student, events = self.estimate(), round(self.mean * self.count)
+        if student is None:
+            return None
+        unseen = -math.log(TAIL) / self.count
+        low, high = min(student.low, self.mean - unseen), max(student.high, self.mean + unseen)
+        if 0 < events <= 100:
+            low = min(low, float(gammaincinv(events, TAIL)) / self.count)
+            high = max(high, float(gammaincinv(events + 1, 1 - TAIL)) / self.count)
+        return Estimate(self.mean, max(0.0, low), high)

@@ -1,5 +1,6 @@
 """How much to sample, and where. Every sampling engine takes the same settings."""
 
+import math
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -36,6 +37,12 @@ class Sampling:
         object.__setattr__(self, "seed", check_seed(self.seed))
         workers = checked("workers", self.workers, whole(0, limits.WORKERS))
         object.__setattr__(self, "workers", workers or os.cpu_count() or 1)
+
+
+def round_count(count: float) -> int:
+    """`count` rounded down to one significant digit, and at least 1."""
+    step: int = 10 ** int(math.log10(max(count, 1)))
+    return max(1, int(count // step * step))
 
 
 def check_precision(precision: float | str) -> float:

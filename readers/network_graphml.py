@@ -2,11 +2,12 @@
 
 import re
 from typing import Any
-from xml.sax import ContentHandler, SAXParseException
+from xml.sax import ContentHandler
 
 from rotawatt.model import limits
 from rotawatt.model.errors import InputError, shown
 from rotawatt.model.network.graph import Link, Network, Node, check_size, counted
+from rotawatt.readers.markup import parse_xml
 
 
 class _Collector(ContentHandler):
@@ -94,18 +95,9 @@ class _Collector(ContentHandler):
 
 def parse_graphml(text: str) -> Network:
     """The network in the text of a GraphML file. Nested graphs are flattened."""
-    from defusedxml import DefusedXmlException, sax
-
-    limits.require(text.count("<"), limits.NETWORK_TOKENS, "XML tags")
     check_size(*(re.subn(rf"<(?:\w{{1,20}}:)?{tag}\s", "", text)[1] for tag in ("node", "edge")))
-    bare = re.sub(r"^(\s*)<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text)  # it is decoded already
     found = _Collector()
-    try:
-        sax.parseString(bare.encode("utf-8", "replace"), found)
-    except SAXParseException as error:
-        raise InputError(f"line {error.getLineNumber()}: is not valid XML: {error.getMessage()}") from None
-    except DefusedXmlException:
-        raise InputError("declares XML entities or refers to other files, and these are never expanded") from None
+    parse_xml(text, found, limits.NETWORK_TOKENS)
     frames = found.groups - {name for link in found.links for name in link[:2]}
     nodes = [Node.described(name, data) for name, data in found.nodes if name not in frames]
     notes = [f"Left out {counted(len(frames), 'node')} that only group others."] if frames else []

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
-from xml.sax import ContentHandler, SAXParseException
+from xml.sax import ContentHandler
 
 from rotawatt.model import limits, units
 from rotawatt.model.errors import InputError, located, shown, suggest
@@ -14,6 +14,7 @@ from rotawatt.model.spec import as_probability, as_rate, bounded, checked, whole
 from rotawatt.model.system.sections import Element, SystemMission
 from rotawatt.model.system.structure import Formula, Structure, all_of, any_of, inputs_first, names_in
 from rotawatt.model.system.system import FaultTree
+from rotawatt.readers.markup import parse_xml
 from rotawatt.readers.text import FileName, decode, read_bytes
 
 _EVENTS = ("gate", "basic-event", "house-event")
@@ -94,19 +95,8 @@ def read_fault_tree(path: FileName, top: str | None = None) -> FaultTree:
 
 
 def _parse(text: str) -> _Tag:
-    from defusedxml import DefusedXmlException, sax
-
-    limits.require(text.count("<"), limits.FAULT_TREE_TAGS, "XML tags")
-    bare = re.sub(r"^(\s*)<\?xml[^>\n]*\?>", r"\1", text)  # the text is decoded, whatever this says
     builder = _Builder()
-    try:
-        sax.parseString(bare.encode("utf-8", "replace"), builder)
-    except SAXParseException as error:
-        raise InputError(f"line {error.getLineNumber()}: is not valid XML: {error.getMessage()}") from None
-    except DefusedXmlException:
-        raise InputError("declares XML entities or refers to other files, and these are never expanded") from None
-    except (ValueError, LookupError) as error:  # a declaration on several lines, with an encoding that expat lacks
-        raise error if isinstance(error, InputError) else InputError(f"is not valid XML: {error}") from None
+    parse_xml(text, builder, limits.FAULT_TREE_TAGS)
     return builder.open[0].parts(["opsa-mef"], 1, 1)[0]
 
 

@@ -70,7 +70,7 @@ class SystemTally:
         return Moments.from_sums(self.lives.runs, self.totals[column], self.products[column, column])
 
     def _count(self, column: int) -> Estimate | None:
-        return _mean_count(self._moments(column))
+        return self._moments(column).mean_count()
 
     def _unavailability(self) -> Estimate | None:
         """Few interruptions widen it as they do their own count; with none, it is below the chance of having one."""
@@ -105,7 +105,7 @@ class SystemTally:
         return Estimate(ratio, max(0.0, ratio - half), ratio + half)
 
     def _element(self, name: str, sums: Floats, size: int) -> ElementFigures:
-        failures, replacements = (_mean_count(Moments.from_sums(self.lives.runs, *sums[k : k + 2])) for k in (0, 2))
+        failures, replacements = (Moments.from_sums(self.lives.runs, *sums[k : k + 2]).mean_count() for k in (0, 2))
         share = None
         if total := round(self.totals[_BLAMED]):
             share = self._ratio(sums[4], sums[5], sums[6], _BLAMED)
@@ -115,11 +115,3 @@ class SystemTally:
         return ElementFigures(
             name, share, failures and failures.scaled(size), replacements and replacements.scaled(size)
         )
-
-
-def _mean_count(moments: Moments) -> Estimate | None:
-    """Where nearly all histories count alike, the interval still allows for those that were too rare to be seen."""
-    if (mean := moments.mean_count()) is None:
-        return None
-    unseen = -math.log(TAIL) / moments.count
-    return Estimate(mean.value, max(0.0, min(mean.low, mean.value - unseen)), max(mean.high, mean.value + unseen))
