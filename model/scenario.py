@@ -21,7 +21,7 @@ from rotawatt.model.spec import BadValue, Spec, whole
 
 FORMAT = 1
 
-_TABLES: dict[str, type[Spec]] = {
+TABLES: dict[str, type[Spec]] = {
     "converter": ConverterSpec,
     "channel": ChannelSpec,
     "wear": WearSpec,
@@ -89,7 +89,7 @@ class Scenario(Spec):
 
     @classmethod
     def _unknown(cls, key: str) -> str:
-        for name, table in _TABLES.items():
+        for name, table in TABLES.items():
             if key in table.model_fields or key in table._stands_for():
                 return f"it belongs under [{name}]"
         return suggest(key, cls.model_fields)

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from rotawatt.model.errors import InputError, shown, suggest
-from rotawatt.model.scenario import _TABLES, Scenario
+from rotawatt.model.scenario import TABLES, Scenario
 from rotawatt.model.spec import key_name
 
 
@@ -49,7 +49,7 @@ def layout_name(scenario: Scenario) -> str:
 
 def full_key(key: str) -> str:
     """A scenario key as "table.key". The table may be left out, as no two tables share a key."""
-    known = [f"{name}.{field}" for name, table in _TABLES.items() for field in table.model_fields] + ["channel.mtbf"]
+    known = [f"{name}.{field}" for name, table in TABLES.items() for field in table.model_fields] + ["channel.mtbf"]
     name = ".".join(map(key_name, key.split(".")))
     for candidate in known:
         if name in (candidate, candidate.partition(".")[2]):
