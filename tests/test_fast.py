@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import rotawatt
 from rotawatt import LimitError, MethodError
@@ -97,6 +97,19 @@ def test_rare_with_repair_against_the_first_order_formula():
     """A hot pair fails at about 2 λ² r, from half a repair time on; the terms left out are of relative size λ r."""
     result = rotawatt.run(converter(1, 1, 0, 1e-7, maintenance={"repair_time": 10}), "rare", runs=100_000)
     assert_agrees(result.unreliability, 2 * 1e-14 * 10 * (8760 - 10 / 2))
+
+
+def test_rare_wear_of_cold_spares_against_a_convolution():
+    """One channel and two cold spares last the sum of three Weibull lives; SciPy integrates its law."""
+    life = stats.weibull_min(3, scale=60000)
+    truth = integrate.dblquad(
+        lambda second, first: life.pdf(first) * life.pdf(second) * life.cdf(20000 - first - second),
+        *(0, 20000, 0, lambda first: 20000 - first),
+        epsabs=0,
+        epsrel=1e-6,
+    )[0]
+    scenario = converter(1, 0, 2, duration=20000, wear={"life": 60000, "shape": 3}, channel={"failure_rate": 0})
+    assert_agrees(rotawatt.run(scenario, "rare", runs=100_000).unreliability, truth)
 
 
 def test_the_rare_interval_covers_the_truth():

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rotawatt.solvers.draws import branch, exponential
-from rotawatt.solvers.fast.world import CENTRAL, MODES, RANDOM, STANDBY, UNIT, WEAR, World
+from rotawatt.solvers.fast.world import CENTRAL, MODES, RANDOM, SPARE_WEAR, STANDBY, UNIT, WEAR, World
 from rotawatt.solvers.jit import helper
 
 
@@ -28,7 +28,7 @@ def install(w: World, j: int) -> None:
     key, first = branch(w.key, MODES + j), 3 * w.births[j]
     w.births[j] += 1
     w.age[j] = w.rest[j] = w.hours[j] = w.marked_age[j] = w.marked_rest[j] = 0.0
-    w.hidden[j] = False
+    w.hidden[j], w.wear_mode[j] = False, SPARE_WEAR
     if w.tilted:
         return
     random = exponential(key, first) / w.rate if w.rate > 0 else math.inf

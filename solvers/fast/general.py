@@ -22,6 +22,7 @@ from rotawatt.solvers.fast.world import (
     SWITCH_OFF,
     SWITCH_ON,
     UNIT,
+    WEAR,
     Plan,
     World,
 )
@@ -44,6 +45,8 @@ def _begin(w: World) -> None:
         install(w, j)
         if w.unit_rate > 0 and j % w.unit_size == 0:
             w.unit_limit[j // w.unit_size] = draw(w, UNIT) / w.unit_rate
+    for place in range(w.on):
+        w.wear_mode[w.queue[place]] = WEAR
     w.central_due = draw(w, CENTRAL) / w.central_rate if w.central_rate > 0 else math.inf
     w.clean_ons, w.clean_offs = clean_run(w, SWITCH_ON, w.on_hazard), clean_run(w, SWITCH_OFF, w.off_hazard)
     if w.tilted:
@@ -118,7 +121,9 @@ def _life(w: World, plan: Plan) -> float:
                 _finish_repair(w)
                 mode = NO_MODE
             else:
+                wear_mode = w.wear_mode[w.queue[where]]
                 _fail(w, mode, where)
+                mode = wear_mode if mode == WEAR else mode
             changed(w, mode)
             refill(w)
             if w.on < w.needed or (w.frozen and w.outage):

@@ -14,10 +14,21 @@ from rotawatt.model.result import Result, curve_times
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.stress import duty
 from rotawatt.solvers.fast import engine
-from rotawatt.solvers.fast.world import MODES, MOST_HIDDEN, MOST_LOST, STAGES, SWITCH_OFF, SWITCH_ON, WEAR
+from rotawatt.solvers.fast.world import (
+    MODES,
+    MOST_HIDDEN,
+    MOST_LOST,
+    PARTS,
+    SPARE_WEAR,
+    STAGES,
+    SWITCH_OFF,
+    SWITCH_ON,
+    WEAR,
+)
 
 _TUNING = 2**60  # the first history number for tuning, far from those that are counted
 _ROUNDS = 8
+_LEANING = 2  # average histories that each part of the mission borrows from all the parts
 _TRUSTED = 200  # effective failed histories
 _HEAVIEST = 0.02  # the share of the estimate that one history may carry
 
@@ -36,10 +47,11 @@ def _mission_hazards(scenario: Scenario) -> Floats:
             switchings * scenario.switching.off_failure,
             math.ceil(layout.on / scenario.control.channels_per_unit) * duration * scenario.unit_rate,
             duration * scenario.control.central_rate,
+            0,
         ]
     )
     if scenario.wear:
-        hazards[WEAR] = layout.on * math.exp(
+        hazards[[WEAR, SPARE_WEAR]] = layout.on * math.exp(
             min(max(scenario.wear.shape * math.log(age / scenario.wear.life), -500), 50)
         )
     return hazards
@@ -55,7 +67,7 @@ def _first_guess(scenario: Scenario, push: float) -> Floats:
         wanted[known_out, 0] *= urgent
         wanted[:, :, 1] *= urgent
     share = np.divide(1 / max(1, np.count_nonzero(hazards)), hazards, out=np.zeros(MODES), where=hazards > 1e-200)
-    return _allowed(scenario, wanted.reshape(STAGES, 1) * share)
+    return _allowed(scenario, np.tile(wanted.reshape(-1, 1), (PARTS, 1)) * share)
 
 
 def _allowed(scenario: Scenario, tilt: Floats) -> Floats:
@@ -86,10 +98,14 @@ def tune(scenario: Scenario, seed: int, size: int) -> Floats:
             push *= 3
             tilt = _first_guess(scenario, push)
             continue
-        events, exposure, visits = batch.lessons.reshape(3, STAGES, MODES)
-        best = np.divide(np.maximum(events, reserve * visits), exposure, out=tilt.copy(), where=exposure > 0)
-        weights = batch.weights / (batch.weights.max() or 1)
-        trust = 0.8 if weights.sum() ** 2 > 30 * (weights**2).sum() else 0.5
+        scale = batch.weights.max() or 1
+        total, squares = (batch.weights / scale).sum(), ((batch.weights / scale) ** 2).sum()
+        lessons = batch.lessons.reshape(3, PARTS, -1, MODES) / scale
+        pooled = lessons.sum(axis=1, keepdims=True)
+        lessons += pooled * np.minimum(1, _LEANING * squares / (total or 1) / np.maximum(pooled[2], 1e-300))
+        events, exposure, visits = lessons.reshape(3, STAGES, MODES)
+        best = np.divide(np.maximum(events, reserve * visits), exposure, out=tilt.copy(), where=exposure > 1e-250)
+        trust = 0.8 if total**2 > 30 * squares else 0.5
         tilt = _allowed(scenario, _allowed(scenario, best) ** trust * tilt ** (1 - trust))
         if (learned := learned + 1) == _ROUNDS:
             break

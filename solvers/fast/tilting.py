@@ -14,12 +14,12 @@ from rotawatt.solvers.fast.world import (
     MODES,
     MOST_HIDDEN,
     MOST_LOST,
+    PARTS,
     RANDOM,
     STANDBY,
     SWITCH_OFF,
     SWITCH_ON,
     UNIT,
-    WEAR,
     World,
 )
 from rotawatt.solvers.jit import helper
@@ -37,16 +37,15 @@ def _expose(w: World, mode: int, hazard: float) -> None:
 @helper
 def end_stage(w: World, mode: int) -> None:
     """Put the hazard since the marks into the weight, along with the event of `mode` (if any) that ends the stage."""
-    worked = worn = rested = powered = 0.0
+    worked = rested = powered = 0.0
     for j in range(w.channels):
         if w.life > 0 and w.age[j] > w.marked_age[j]:
-            worn += (w.age[j] / w.life) ** w.shape - (w.marked_age[j] / w.life) ** w.shape
+            _expose(w, w.wear_mode[j], (w.age[j] / w.life) ** w.shape - (w.marked_age[j] / w.life) ** w.shape)
         worked += w.age[j] - w.marked_age[j]
         rested += w.rest[j] - w.marked_rest[j]
         powered += w.unit_hours[j] - w.marked_unit[j]
         w.marked_age[j], w.marked_rest[j], w.marked_unit[j] = w.age[j], w.rest[j], w.unit_hours[j]
     _expose(w, RANDOM, worked * w.rate)
-    _expose(w, WEAR, worn)
     _expose(w, STANDBY, rested * w.standby_rate)
     _expose(w, UNIT, powered * w.unit_rate)
     _expose(w, CENTRAL, (w.now - w.marked_time) * w.central_rate * (1 - w.stage % 2))
@@ -78,7 +77,9 @@ def _wait(w: World, mode: int, rate: float) -> float:
 def begin_stage(w: World) -> None:
     """Draw every life anew, given survival so far, under the factors of the stage that the converter is now in."""
     lost = w.channels - w.on - w.off + w.hidden_count
-    w.stage = (min(lost, MOST_LOST) * (MOST_HIDDEN + 1) + min(w.hidden_count, MOST_HIDDEN)) * 2 + w.frozen
+    part = min(int(w.now / w.duration * PARTS), PARTS - 1) if w.life > 0 else 0
+    level = part * (MOST_LOST + 1) + min(lost, MOST_LOST)
+    w.stage = (level * (MOST_HIDDEN + 1) + min(w.hidden_count, MOST_HIDDEN)) * 2 + w.frozen
     if not w.is_visited[w.stage]:
         w.is_visited[w.stage], w.visited[w.visits] = True, w.stage
         w.visits += 1
@@ -86,7 +87,7 @@ def begin_stage(w: World) -> None:
         j = w.queue[place]
         random, worn = w.age[j] + _wait(w, RANDOM, w.rate), math.inf
         if w.life > 0:
-            worn = w.life * ((w.age[j] / w.life) ** w.shape + _wait(w, WEAR, 1.0)) ** (1 / w.shape)
+            worn = w.life * ((w.age[j] / w.life) ** w.shape + _wait(w, w.wear_mode[j], 1.0)) ** (1 / w.shape)
         w.age_limit[j], w.wears_out[j] = min(random, worn), worn < random
         w.rest_limit[j] = w.rest[j] + _wait(w, STANDBY, w.standby_rate)
     if w.unit_rate > 0:

@@ -17,14 +17,16 @@ from rotawatt.model.scenario import Scenario
 World = Any  # a NumPy record of dtype WORLD
 Plan = NDArray[np.bool_]  # a timetable: periods by channels
 
-# Failure modes: the causes of a channel's loss, in the order of CAUSES, and then the central node.
-RANDOM, WEAR, STANDBY, SWITCH_ON, SWITCH_OFF, UNIT, CENTRAL = range(len(CAUSES) + 1)
-MODES = CENTRAL + 1
+# Failure modes: the causes of a channel's loss, in the order of CAUSES, and then the central node. Importance
+# sampling sets apart the wear of channels that were not on at the start: they are younger, and need other factors.
+RANDOM, WEAR, STANDBY, SWITCH_ON, SWITCH_OFF, UNIT, CENTRAL, SPARE_WEAR = range(len(CAUSES) + 2)
+MODES = SPARE_WEAR + 1
 NO_MODE = -1
 
-# Importance sampling tilts each mode by a factor that depends on the stage: channels lost, hidden ones, node frozen.
-MOST_LOST, MOST_HIDDEN = 47, 3
-STAGES = (MOST_LOST + 1) * (MOST_HIDDEN + 1) * 2
+# Importance sampling tilts each mode by a factor that depends on the stage: the part of the mission in which it began
+# (with wear only, where the time left matters most), the channels lost and hidden, and whether the node is frozen.
+PARTS, MOST_LOST, MOST_HIDDEN = 8, 47, 3
+STAGES = PARTS * (MOST_LOST + 1) * (MOST_HIDDEN + 1) * 2
 
 SLOTS = limits.CHANNELS + 3
 
@@ -50,7 +52,7 @@ WORLD = np.dtype(
         *_fields("i8", "queue births repair_of powered", SLOTS),
         *_fields("f8", "age age_limit rest rest_limit hours stress repair_due unit_hours unit_limit", SLOTS),
         *_fields("f8", "age_gain rest_gain unit_gain", SLOTS),
-        *_fields("i8", "hidden wears_out is_powered", SLOTS),
+        *_fields("i8", "hidden wears_out wear_mode is_powered", SLOTS),
         *_fields("i8", "draws", MODES),
         *_fields("f8", "lost losses loss_squares", MODES),
         # Importance sampling: the factors, the marks where the present stage began, and what each stage has seen.
