@@ -14,6 +14,7 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 from timing import report, side_by_side  # noqa: E402
 
 import rotawatt  # noqa: E402
+from rotawatt.experiments import scenarios  # noqa: E402
 
 BASE = rotawatt.Scenario.from_dict(
     {"converter": {"needed": 4, "cold": 2}, "channel": {"failure_rate": 2e-5}, "mission": {"duration": 8760}}
@@ -48,8 +49,8 @@ def beside_repyability(runs: int = 2_000_000) -> None:
 
 def short_periods(runs: int = 300_000) -> None:
     for name, wear, target in (("constant rate", None, 2), ("wear", WEAR, 3)):
-        scenarios = [rotated(period).replace(wear=wear) for period in (1, 720)]
-        hourly, monthly = side_by_side(*(lambda one=one: rotawatt.run(one, "fast", runs=runs) for one in scenarios))
+        pair = [rotated(period).replace(wear=wear) for period in (1, 720)]
+        hourly, monthly = side_by_side(*(lambda one=one: rotawatt.run(one, "fast", runs=runs) for one in pair))
         report(f"fast, time at a period of 1 h / at 720 h, {name}", hourly / monthly, at_most=target)
 
 
@@ -93,7 +94,7 @@ def two_workers() -> None:
 
 def starting(folder: Path) -> None:
     """Whole commands, in seconds, with an empty kernel cache and then with a filled one."""
-    scenario = Path(rotawatt.experiments.__file__).parent / "scenarios" / "wearing-shelf.toml"
+    scenario = scenarios.path("wearing-shelf")
     command = [sys.executable, "-m", "rotawatt", "run", str(scenario), "--method", "fast", "--runs", "1000"]
     for what, target in (("first command, which compiles, s", 15), ("later command, s", 2)):
         start = time.perf_counter()

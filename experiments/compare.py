@@ -55,7 +55,7 @@ def compare(
     answer = {"best": ranking.best, "ties": ranking.ties, "delta": change}
     answer |= judge.provenance(scenario, any(score.sampled for score in scores.values()))
     view = Summary(title, tables, [verdict, *notes, *method_notes(scores.values())])
-    return Study.of(ranking.rows, view, answer, {name: score.result for name, score in scores.items()})
+    return Study.of("compare", ranking.rows, view, answer, {name: score.result for name, score in scores.items()})
 
 
 def delta(mixed: Score, hot: Score) -> Estimate | None:

@@ -48,7 +48,7 @@ def control(
     answer |= judge.provenance(scenario, any(score.sampled for score in scores.values()))
     view = Summary(f"Control units of the {layout_name(scenario)} converter", [table], notes)
     rows = [{name: cell for name, cell in row.items() if not name.startswith(("mttf", "gamma"))} for row, _ in pairs]
-    return Study.of(rows, view, answer)
+    return Study.of("control", rows, view, answer)
 
 
 def main(argv: Sequence[str] | None = None) -> None:

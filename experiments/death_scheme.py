@@ -63,7 +63,7 @@ def death_scheme(scenario: Scenario) -> Study:
     answer = {"printed_error": printed, "load_sharing_error": frozen, "left_out": left_out}
     answer |= {"seed": None, "inputs": {"scenario": scenario.to_dict()}}
     title = f"Chetin's death scheme for the {layout_name(bare)} converter over {hours_text(bare.mission.duration)} h"
-    return Study.of(rows, Summary(title, [table], notes), answer, results)
+    return Study.of("death_scheme", rows, Summary(title, [table], notes), answer, results)
 
 
 def _percent(error: float) -> str:

@@ -101,7 +101,9 @@ def design(
         **judge.provenance(scenario, any(score.sampled for score in scores), **inputs),
     }
     tables = [_best_table(search), *([_front_table(rows)] if priced else [])]
-    return Study.of(rows, Summary(f"Spares for {scenario.converter.needed} needed channels", tables, notes), answer)
+    return Study.of(
+        "design", rows, Summary(f"Spares for {scenario.converter.needed} needed channels", tables, notes), answer
+    )
 
 
 def _requirement(scenario: Scenario, target: float | str | None, life: float | str | None) -> tuple[Scenario, float]:

@@ -44,7 +44,7 @@ def delta_chart(
     verdict = f"Of {len(grid)} layouts, N+1+K lives significantly longer in {gains} and N+L in {losses}."
     title = f"Chetin's delta: the gain in {100 * scenario.mission.gamma:g}% life of N+1+K over N+L"
     view = Summary(title, [table], [verdict, *resizing_notes(still), *method_notes(scores)])
-    return Study.of(rows, view, judge.provenance(scenario, any(score.sampled for score in scores)))
+    return Study.of("delta_chart", rows, view, judge.provenance(scenario, any(score.sampled for score in scores)))
 
 
 def main(argv: Sequence[str] | None = None) -> None:

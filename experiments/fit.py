@@ -53,7 +53,9 @@ def fit(points: Sequence[DatasheetPoint | Mapping[str, Any]], fix: Mapping[str, 
     answer = {"channel": channel, "toml": toml + "\n", "intervals": fitted.intervals, "fits": worst <= _GOOD}
     answer |= {"largest_residual": worst, "local_energies": energies, "seed": None}
     answer["inputs"] = {"points": [one.to_dict() for one in data], "fix": dict(fix or {})}
-    study = Study.of(rows, Summary("Datasheet points", _tables(rows, fitted, fixed), [*notes, "\n" + toml]), answer)
+    study = Study.of(
+        "fit", rows, Summary("Datasheet points", _tables(rows, fitted, fixed), [*notes, "\n" + toml]), answer
+    )
     study.answer["notes"] = notes[1:]
     return study
 

@@ -70,7 +70,7 @@ def periods(
     answer |= {"unreliability_still": base.result.unreliability, "working_rate": rate}
     answer |= judge.provenance(scenario, rotated.sampled or base.sampled)
     view = Summary(f"Chetin's periods for the {layout_name(scenario)} converter", [table, real], notes)
-    return Study.of(rows, view, answer, {"with this table": rotated.result, "without rotation": base.result})
+    return Study.of("periods", rows, view, answer, {"with this table": rotated.result, "without rotation": base.result})
 
 
 def _rounded_down(hours: float) -> float:

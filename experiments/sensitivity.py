@@ -69,7 +69,7 @@ def sensitivity(
     answer = {"matters_most": most, "unreliability": base.result.unreliability}
     answer |= judge.provenance(scenario, any(score.sampled for score in (base, *scores)), set=grid)
     title = f"How the unreliability, {figure_text(base.result.unreliability)}, moves with each input"
-    return Study.of(rows, Summary(title, [table], [verdict, *method_notes([base, *scores])]), answer)
+    return Study.of("sensitivity", rows, Summary(title, [table], [verdict, *method_notes([base, *scores])]), answer)
 
 
 def _swing(lower: Score, upper: Score) -> float:

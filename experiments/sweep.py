@@ -73,7 +73,7 @@ def sweep(
     answer = {"keys": list(grid), "partial": partial}
     answer |= judge.provenance(scenario, any(row["runs"] for row in rows), set=grid, mission_only=mission_only)
     title = "PARTIAL: " * partial + f"Sweep of {', '.join(grid)}"
-    return Study.of(rows, Summary(title, [_table(list(grid), rows, finished)], notes), answer)
+    return Study.of("sweep", rows, Summary(title, [_table(list(grid), rows, finished)], notes), answer)
 
 
 def read_grid(settings: Settings) -> dict[str, list[object]]:

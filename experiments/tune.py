@@ -97,7 +97,7 @@ def tune(
         for period, score in scores.items()
     ]
     title = f"Rotation of the {layout_name(scenario)} converter over {hours_text(scenario.mission.duration)} h"
-    return Study.of(rows, Summary(title, [figures], notes), answer)
+    return Study.of("tune", rows, Summary(title, [figures], notes), answer)
 
 
 def _rotated(scenario: Scenario, period: float) -> Scenario:

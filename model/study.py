@@ -16,20 +16,21 @@ class Study(Viewable, pd.DataFrame):
     `answer` holds the findings under their JSON keys, and `results` the reliability curves by name, if there are any.
     """
 
-    _metadata = ["answer", "results", "_view"]  # noqa: RUF012
+    _metadata = ["kind", "answer", "results", "_view"]  # noqa: RUF012
 
+    kind: str  # the name of the function that made it
     answer: dict[str, Any]
     results: dict[str, Result]
     _view: Summary
 
     @classmethod
     def of(
-        cls, rows: Any, view: Summary, answer: Mapping[str, Any], results: Mapping[str, Result] | None = None
+        cls, kind: str, rows: Any, view: Summary, answer: Mapping[str, Any], results: Mapping[str, Result] | None = None
     ) -> "Study":
         """The first of the notes of `view` is the verdict. `answer` must hold `inputs` and `seed`."""
         study = cls(rows)
         study.answer = {"verdict": view.notes[0], **answer, "notes": list(view.notes[1:])}
-        study.results, study._view = dict(results or {}), view
+        study.kind, study.results, study._view = kind, dict(results or {}), view
         return study
 
     def summary(self) -> Summary:

@@ -1,17 +1,17 @@
 """The `rotawatt` command. Errors are printed here, and nowhere else."""
 
+import gc
 import io
 import logging
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
-from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from rotawatt import __version__, commands
+from rotawatt import __version__
+from rotawatt.commands import chain, converter, network, rectifier, start, studies, system
 from rotawatt.model.errors import InputError
 from rotawatt.readers.text import watching
 
@@ -43,9 +43,8 @@ def build() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_root)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = import_module(f"rotawatt.commands.{found.name}")
-        for command in getattr(module, "COMMANDS", ()):
+    for module in (start, converter, studies, system, chain, network, rectifier):
+        for command in module.COMMANDS:
             app.command(rich_help_panel=module.SUBJECT)(command)
     return app
 
@@ -86,4 +85,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a legacy console lacks some letters
-    sys.exit(execute())
+    gc.set_threshold(100_000)  # imports and compilation make many lasting objects, and collecting finds nothing
+    status = execute()
+    gc.freeze()  # nor need they be searched on the way out
+    sys.exit(status)

@@ -74,28 +74,28 @@ def _private_temporary_folder() -> Path:
 
 
 def short_loops(function: Function) -> Function:
-    """Mark a kernel, below `@kernel`, whose loops have a handful of turns. Vectorising them only costs time."""
+    """Mark a kernel, below `@kernel`, whose loops have a handful of turns. Vectorising and unrolling only cost time."""
     _SHORT_LOOPS.add(function)
     return function
 
 
 class _Compiling(event.Listener):  # type: ignore[misc]
-    """Numba has no option per function for vectorising, so it is switched off while a marked kernel compiles."""
+    """Numba has no such options per function, so its settings are changed while a marked kernel compiles."""
 
     _said = False
-    _vectorise = True
 
     def on_start(self, happening: Any) -> None:
-        function = happening.data["dispatcher"].py_func
+        function, config = happening.data["dispatcher"].py_func, numba.config
         if function in _SHORT_LOOPS:
-            self._vectorise, numba.config.LOOP_VECTORIZE = numba.config.LOOP_VECTORIZE, False
+            self._settings = config.LOOP_VECTORIZE, config.OPT
+            config.LOOP_VECTORIZE, config.OPT = False, type(config.OPT)(1)
         if not self._said and (function.__module__ or "").startswith("rotawatt."):
             self._said = True
             log.warning("Compiling a kernel. This takes some seconds, and only the first time.")
 
     def on_end(self, happening: Any) -> None:
         if happening.data["dispatcher"].py_func in _SHORT_LOOPS:
-            numba.config.LOOP_VECTORIZE = self._vectorise
+            numba.config.LOOP_VECTORIZE, numba.config.OPT = self._settings
 
 
 event.register("numba:compile", _Compiling())

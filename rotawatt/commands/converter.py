@@ -1,4 +1,4 @@
-"""The converter's own commands: `init`, `run`, `trace` and `export`."""
+"""The converter's own commands: `run`, `trace` and `export`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,25 +14,6 @@ if TYPE_CHECKING:
     from rotawatt.model.history import History
 
 _TABLES = ("events", "channels", "grid")
-
-
-def init(
-    name: Annotated[
-        str, typer.Argument(help="vr-modules, wearing-shelf, server-supplies, or another shipped file.")
-    ] = "vr-modules",
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write it; by default, here.")] = None,
-) -> None:
-    """Write out a shipped scenario to edit. An existing file is never overwritten."""
-    from rotawatt.experiments import scenarios
-    from rotawatt.reports import console, files
-
-    source = scenarios.path(name)
-    target = out or Path(source.name)
-    files.check_output(target)
-    if target.exists():
-        raise InputError(f"{target}: exists already; choose another name with --out")
-    files.write(target, source.read_bytes())
-    console.show(f"Wrote {target}" + (f". Next: rotawatt run {target}" if source.stem in scenarios.CONVERTERS else ""))
 
 
 def run(
@@ -174,4 +155,4 @@ def _table(history: "History", name: str) -> "pd.DataFrame":
 
 
 SUBJECT = "The converter"
-COMMANDS = (init, run, trace, export)
+COMMANDS = (run, trace, export)

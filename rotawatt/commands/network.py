@@ -98,5 +98,5 @@ def _table(table: str | None, out: Path | None, require: str | None) -> str:
     return _TABLES[name]
 
 
-SUBJECT = "The control network"
+SUBJECT = "The supply around it"
 COMMANDS = (network,)

@@ -37,7 +37,7 @@ ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenar
 Method = Annotated[str, typer.Option(help="The engine: auto, exact, fast, rare or des.")]
 Runs = Annotated[
     int | None,
-    typer.Option(parser=parsed(_count), metavar="N", help="Histories to sample; with --precision, the most to sample."),
+    typer.Option(parser=parsed(_count), metavar="N", help="How many to sample; with --precision, the most to sample."),
 ]
 Seed = Annotated[int, typer.Option(metavar="S", help="One seed gives one result, whatever the workers.")]
 Precision = Annotated[

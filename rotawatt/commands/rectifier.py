@@ -149,5 +149,5 @@ def _with_error(spectrum: "Spectrum", error: "pd.DataFrame") -> "Summary":
     return summary._replace(tables=[*summary.tables, frame_rows(rows)])
 
 
-SUBJECT = "Rectifier"
+SUBJECT = "The supply around it"
 COMMANDS = (harmonics, harmonics_shortcut)

@@ -27,11 +27,11 @@ def _named(path: str) -> Callable[..., Any]:
     return function
 
 
-def _deliver(study: "Study", delivery: shared.Delivery, plot: str) -> None:
-    delivery.send(study, study.record(), table=lambda: study, plot=lambda: _named(f"reports.{plot}")(study))
+def _deliver(study: "Study", delivery: shared.Delivery) -> None:
+    delivery.send(study, study.record(), table=lambda: study, plot=lambda: _named("reports.study.plot_study")(study))
 
 
-def _answer(file: Path, outputs: tuple[bool, Path | None, Path | None], study: str, plot: str, **options: Any) -> None:
+def _answer(file: Path, outputs: tuple[bool, Path | None, Path | None], study: str, **options: Any) -> None:
     """Read `file`, run `study` on it with `options`, and deliver it to `outputs`: --json, --out and --plot."""
     from rotawatt.readers.scenario import load_scenario
     from rotawatt.reports.console import progress_bar
@@ -40,10 +40,10 @@ def _answer(file: Path, outputs: tuple[bool, Path | None, Path | None], study: s
     delivery = shared.Delivery(*outputs)
     with progress_bar("variants") as progress, located(file):
         found: Study = _named(f"experiments.{study}")(scenario, progress=progress, **options)
-    _deliver(found, delivery, plot)
+    _deliver(found, delivery)
 
 
-def _plain_study(name: str, study: str, picture: str, description: str) -> Callable[..., None]:
+def _plain_study(name: str, study: str, description: str) -> Callable[..., None]:
     """A command that takes a scenario and the shared options, and nothing else."""
 
     def command(
@@ -57,17 +57,8 @@ def _plain_study(name: str, study: str, picture: str, description: str) -> Calla
         out: shared.Out = None,
         plot: shared.Plot = None,
     ) -> None:
-        _answer(
-            file,
-            (json, out, plot),
-            study,
-            picture,
-            method=method,
-            runs=runs,
-            seed=seed,
-            workers=workers,
-            scheduler=scheduler,
-        )
+        how = {"method": method, "runs": runs, "seed": seed, "workers": workers, "scheduler": scheduler}
+        _answer(file, (json, out, plot), study, **how)
 
     command.__name__, command.__doc__ = name, description
     return command
@@ -76,23 +67,18 @@ def _plain_study(name: str, study: str, picture: str, description: str) -> Calla
 compare = _plain_study(
     "compare",
     "compare.compare",
-    "studies.plot_compare",
     "The same channels as all hot, mixed, cold standby and mixed with rotation, with Chetin's delta.",
 )
-tune = _plain_study("tune", "tune.tune", "studies.plot_tune", "Does rotation help, and at what period?")
-control = _plain_study(
-    "control", "control.control", "studies.plot_control", "Every number of channels per control unit, ranked."
-)
+tune = _plain_study("tune", "tune.tune", "Does rotation help, and at what period?")
+control = _plain_study("control", "control.control", "Every number of channels per control unit, ranked.")
 delta_chart = _plain_study(
     "delta_chart",
     "figure6.delta_chart",
-    "published.plot_delta_chart",
     "Chetin's figure 6: the gain in life of N+1+K over N+L, by a channel's share of the power and the spares.",
 )
 periods = _plain_study(
     "periods",
     "periods.periods",
-    "published.plot_periods",
     "Chetin's bounds under rotation and his table of periods, beside the reliability that it really gives.",
 )
 
@@ -126,7 +112,7 @@ def design(
     asked = {"target": target, "life": life, "min_hot": min_hot, "max_spares": max_spares}
     how = {"method": method, "runs": runs, "seed": seed, "workers": workers, "scheduler": scheduler}
     options = asked | how | {"channel_cost": channel_cost, "unit_cost": unit_cost}
-    _answer(file, (json, out, plot), "design.design", "studies.plot_design", **options)
+    _answer(file, (json, out, plot), "design.design", **options)
 
 
 def sweep(
@@ -163,7 +149,7 @@ def sweep(
     kept = journal or (out or Path("sweep")).with_name(f"sweep-{own}.journal")
     how = {"method": method, "runs": runs, "seed": seed, "workers": workers, "scheduler": scheduler}
     options = how | {"settings": grid, "mission_only": mission_only, "journal": kept}
-    _answer(file, (json, out, plot), "sweep.sweep", "sweeps.plot_sweep", **options)  # a partial one exits in here
+    _answer(file, (json, out, plot), "sweep.sweep", **options)  # a partial one exits in here
     if journal is None:
         kept.unlink(missing_ok=True)
 
@@ -188,7 +174,7 @@ def sensitivity(
 
     how = {"method": method, "runs": runs, "seed": seed, "workers": workers, "scheduler": scheduler}
     grid = read_settings(settings or ())
-    _answer(file, (json, out, plot), "sensitivity.sensitivity", "sweeps.plot_sensitivity", settings=grid, **how)
+    _answer(file, (json, out, plot), "sensitivity.sensitivity", settings=grid, **how)
 
 
 def death_scheme(
@@ -203,7 +189,7 @@ def death_scheme(
 
     with located(file):
         study = death_scheme(scenario)
-    _deliver(study, delivery, "published.plot_death_scheme")
+    _deliver(study, delivery)
 
 
 def fit(
@@ -240,7 +226,7 @@ def fit(
 
     with located(file):
         study = fit(points, fixed)
-    _deliver(study, delivery, "datasheet.plot_fit")
+    _deliver(study, delivery)
     if toml:
         files.write(toml, study.answer["toml"])
         if not json:

@@ -1,0 +1,29 @@
+"""The plot of any study."""
+
+from collections.abc import Callable
+
+from matplotlib.axes import Axes
+
+from rotawatt.model.errors import InputError
+from rotawatt.model.study import Study
+from rotawatt.reports import datasheet, published, studies, sweeps
+
+_PLOTS: dict[str, Callable[[Study, Axes | None], Axes]] = {
+    "compare": studies.plot_compare,
+    "tune": studies.plot_tune,
+    "design": studies.plot_design,
+    "control": studies.plot_control,
+    "sweep": sweeps.plot_sweep,
+    "sensitivity": sweeps.plot_sensitivity,
+    "fit": datasheet.plot_fit,
+    "death_scheme": published.plot_death_scheme,
+    "periods": published.plot_periods,
+    "delta_chart": published.plot_delta_chart,
+}
+
+
+def plot_study(study: Study, ax: Axes | None = None) -> Axes:
+    """The plot that the study's command saves."""
+    if not isinstance(study, Study):
+        raise InputError("plot_study takes a study as its function returned it; a slice of one is a plain DataFrame")
+    return _PLOTS[study.kind](study, ax)

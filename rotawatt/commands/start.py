@@ -1,0 +1,78 @@
+"""The commands to start with: `demo`, `init` and `schema`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rotawatt.commands import options as shared
+from rotawatt.model.errors import InputError, suggest
+
+_SCENARIO = "wearing-shelf"
+_RUNS = 100_000
+
+
+def demo(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")] = Path("out"),
+    seed: shared.Seed = 0,
+) -> None:
+    """Compare the redundancy schemes on a shipped scenario, and save a trace, a timeline and a report."""
+    from rotawatt.reports import console, files
+
+    for name in ("trace.csv", "timeline.png", "report.html"):
+        files.check_output(out / name)
+    from rotawatt.experiments.one_history import first_eventful
+    from rotawatt.experiments.report import report
+    from rotawatt.experiments.scenarios import load_example
+    from rotawatt.reports.timeline import plot_timeline
+
+    scenario = load_example(_SCENARIO)
+    console.show(f"A shelf of supplies that wear out. `rotawatt init {_SCENARIO}` writes out its scenario.\n")
+    with console.progress_bar("variants") as progress:
+        made = report(scenario, name=f"{_SCENARIO}.toml", runs=_RUNS, seed=seed, progress=progress)
+    assert made.comparison is not None
+    console.show(made.comparison)
+    console.show(made.rotation.answer["verdict"])
+    history = first_eventful(scenario, seed=seed)
+    things = {"trace.csv": history.trace, "timeline.png": plot_timeline(history), "report.html": made.html}
+    for name, thing in things.items():
+        files.save(thing, out / name)
+        console.show(f"Saved {out / name}")
+
+
+def init(
+    name: Annotated[
+        str, typer.Argument(help="vr-modules, wearing-shelf, server-supplies, or another shipped file.")
+    ] = "vr-modules",
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write it; by default, here.")] = None,
+) -> None:
+    """Write out a shipped scenario to edit. An existing file is never overwritten."""
+    from rotawatt.experiments import scenarios
+    from rotawatt.reports import console, files
+
+    source = scenarios.path(name)
+    target = out or Path(source.name)
+    files.check_output(target)
+    if target.exists():
+        raise InputError(f"{target}: exists already; choose another name with --out")
+    files.write(target, source.read_bytes())
+    console.show(f"Wrote {target}" + (f". Next: rotawatt run {target}" if source.stem in scenarios.CONVERTERS else ""))
+
+
+def schema(kind: Annotated[str, typer.Argument(help="The kind of file: scenario or system.")] = "scenario") -> None:
+    """Print the JSON Schema of an input file, for an editor's completion and checks."""
+    from rotawatt.model.scenario import Scenario
+    from rotawatt.model.spec import Spec
+    from rotawatt.model.system.system import System
+    from rotawatt.reports.files import to_json
+
+    kinds: dict[str, type[Spec]] = {"scenario": Scenario, "system": System}
+    if kind.lower() not in kinds:
+        raise InputError(f"there is no schema for {kind!r}; {suggest(kind, kinds)}")
+    found = kinds[kind.lower()].model_json_schema()
+    found["description"] = found["description"].partition(".")[0] + "."  # the rest of the docstring is about Python
+    print(to_json({"$schema": "https://json-schema.org/draft/2020-12/schema", **found}, indent=2))
+
+
+SUBJECT = "Getting started"
+COMMANDS = (demo, init, schema)
