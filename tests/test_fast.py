@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,7 +7,7 @@ from scipy import integrate, stats
 
 import rotawatt
 from rotawatt import LimitError, MethodError
-from rotawatt.solvers.fast import engine
+from rotawatt.solvers.fast import engine, rare
 from support import SIGMAS, assert_agrees, converter, random_scenario
 
 WEAR = {"life": 60000, "shape": 4}
@@ -118,6 +119,13 @@ def test_the_rare_interval_covers_the_truth():
     found = [rotawatt.run(scenario, "rare", runs=3000, seed=seed).unreliability for seed in range(200)]
     covered = np.mean([one.low <= truth <= one.high for one in found])
     assert covered >= 0.95 - SIGMAS * (0.95 * 0.05 / 200) ** 0.5
+
+
+def test_factors_tuned_on_few_histories_keep_the_weights_finite():
+    scenario = rotawatt.load_scenario(Path(__file__).parent / "released" / "every-key.toml")
+    for seed in range(20):
+        tilt = rare.tune(scenario, seed, 100)
+        assert np.isfinite(engine.simulate(scenario, seed, 0, 2000, scenario.mission.duration, tilt).weights).all()
 
 
 def test_uneven_weights_get_a_warning():

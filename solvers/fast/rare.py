@@ -29,6 +29,7 @@ from rotawatt.solvers.fast.world import (
 _TUNING = 2**60  # the first history number for tuning, far from those that are counted
 _ROUNDS = 8
 _LEANING = 2  # average histories that each part of the mission borrows from all the parts
+_MOST_EVENTS = 1e8  # that a tilted mode would have in a whole mission
 _TRUSTED = 200  # effective failed histories
 _HEAVIEST = 0.02  # the share of the estimate that one history may carry
 
@@ -74,7 +75,8 @@ def _allowed(scenario: Scenario, tilt: Floats) -> Floats:
     """No hazard is lowered, and no switching is made near certain to fail: either would make some weights huge."""
     for mode, risk in ((SWITCH_ON, scenario.switching.on_failure), (SWITCH_OFF, scenario.switching.off_failure)):
         tilt[:, mode] = np.minimum(tilt[:, mode], 1 / risk if 0 < risk < 0.5 else 1)
-    return np.clip(tilt, 1, 1e250)
+    # Waits so short that the clock rounds them would spoil the weights too.
+    return np.maximum(1, np.minimum(tilt, _MOST_EVENTS / np.maximum(_mission_hazards(scenario), 1e-200)))
 
 
 def cost(scenario: Scenario) -> float:
