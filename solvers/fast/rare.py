@@ -67,7 +67,7 @@ def _first_guess(scenario: Scenario, push: float) -> Floats:
         known_out = np.arange(MOST_LOST + 1)[:, None] > np.arange(MOST_HIDDEN + 1)
         wanted[known_out, 0] *= urgent
         wanted[:, :, 1] *= urgent
-    share = np.divide(1 / max(1, np.count_nonzero(hazards)), hazards, out=np.zeros(MODES), where=hazards > 1e-200)
+    share = np.divide(1 / max(1, int(np.count_nonzero(hazards))), hazards, out=np.zeros(MODES), where=hazards > 1e-200)
     return _allowed(scenario, np.tile(wanted.reshape(-1, 1), (PARTS, 1)) * share)
 
 
