@@ -91,13 +91,9 @@ def _schemes(scenario: Scenario) -> tuple[dict[str, Scenario], list[str]]:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.studies import plot_compare
-
     script = Script(__doc__, argv)
     study = compare(scenarios.load_example("wearing-shelf"), runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "compare.csv")
-    script.save(plot_compare(study), "compare.png")
+    script.present(study, "compare")
 
 
 if __name__ == "__main__":

@@ -52,14 +52,10 @@ def control(
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.studies import plot_control
-
     script = Script(__doc__, argv)
     scenario = scenarios.load_example("vr-modules").replace({"control.unit_rate": "100 FIT"})  # assumed
     study = control(scenario, runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "control.csv")
-    script.save(plot_control(study), "control.png")
+    script.present(study, "control")
 
 
 if __name__ == "__main__":

@@ -91,14 +91,10 @@ def _constant(scenario: Scenario, on: int) -> Scenario:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.published import plot_death_scheme
-
     script = Script(__doc__, argv)
     units = {"unit_rate": "100 FIT", "channels_per_unit": 2}  # assumed
     study = death_scheme(scenarios.load_example("vr-modules").replace(control=units))
-    script.show(study)
-    script.save(study, "death-scheme.csv")
-    script.save(plot_death_scheme(study), "death-scheme.png")
+    script.present(study, "death-scheme")
 
 
 if __name__ == "__main__":

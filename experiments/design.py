@@ -265,14 +265,10 @@ def _front_table(rows: list[dict[str, Any]]) -> Rows:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.studies import plot_design
-
     script = Script(__doc__, argv)
     scenario = scenarios.load_example("vr-modules")
     study = design(scenario, target=0.99999, min_hot=1, channel_cost=400, runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "design.csv")
-    script.save(plot_design(study), "design.png")
+    script.present(study, "design")
 
 
 if __name__ == "__main__":

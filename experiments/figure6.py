@@ -48,13 +48,9 @@ def delta_chart(
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.published import plot_delta_chart
-
     script = Script(__doc__, argv)
     study = delta_chart(scenarios.load_example("vr-modules"), runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "figure6.csv")
-    script.save(plot_delta_chart(study), "figure6.png")
+    script.present(study, "figure6")
 
 
 if __name__ == "__main__":

@@ -113,14 +113,10 @@ def _tables(rows: Sequence[Mapping[str, float]], fitted: Fitted, fixed: Mapping[
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.datasheet import plot_fit
-
     script = Script(__doc__, argv)
     for name, fix in (("qm7-points", None), ("vr-points", {"activation_energy": 0.15})):
         study = fit(load_points(scenarios.path(name)), fix)
-        script.show(study)
-        script.save(study, f"{name}-fit.csv")
-        script.save(plot_fit(study), f"{name}-fit.png")
+        script.present(study, f"{name}-fit")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial, reduce
+from functools import lru_cache, reduce
 from operator import add
 from typing import Any
 
@@ -15,9 +15,9 @@ from rotawatt.model import effort as forecast
 from rotawatt.model import limits
 from rotawatt.model.errors import InputError, LimitError, MethodError, suggest
 from rotawatt.model.estimate import Z
-from rotawatt.model.lifetimes import Floats, Lifetimes
+from rotawatt.model.lifetimes import Floats
 from rotawatt.model.paired import BLOCKS, Paired
-from rotawatt.model.result import CAUSES, Result, Tally
+from rotawatt.model.result import Result, Tally
 from rotawatt.model.sampling import Sampling
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.spec import key_name
@@ -173,13 +173,16 @@ class _Task:
         )
 
     def _plain(self, scenario: Scenario) -> Score:
+        from rotawatt.solvers.fast.engine import Histories
+
         horizon = self._horizon(scenario)
         try:
             steps = _cost(scenario, horizon)
         except LimitError:  # whole lifetimes would take too long
             horizon = scenario.mission.duration
             steps = _cost(scenario, horizon)
-        return self._counted(scenario, "fast", self._blocks(partial(_tally, scenario, self.seed, horizon), steps))
+        job = Histories(scenario, self.seed, horizon, common=True)
+        return self._counted(scenario, "fast", self._blocks(job, steps))
 
     def _counted(self, scenario: Scenario, method: str, blocks: list[Tally]) -> Score:
         total = reduce(add, blocks)
@@ -241,11 +244,3 @@ def _trial(scenario: Scenario) -> tuple[float, int]:
     duration = scenario.mission.duration
     runs = int(max(20, min(5000, 1e5 / _cost(scenario, duration))))
     return float(np.isfinite(lifetimes(scenario, 0, _STRIDE * BLOCKS, runs, duration)).sum()), runs
-
-
-def _tally(scenario: Scenario, seed: int, horizon: float, first: int, count: int) -> Tally:
-    from rotawatt.solvers.fast.engine import simulate
-
-    batch = simulate(scenario, seed, first, count, horizon)
-    losses = np.column_stack([batch.record["losses"], batch.record["loss_squares"]])[: len(CAUSES)]
-    return Tally(Lifetimes.of(batch.times, scenario.mission.duration), losses)

@@ -80,13 +80,9 @@ def _rounded_down(hours: float) -> float:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.published import plot_periods
-
     script = Script(__doc__, argv)
     study = periods(scenarios.load_example("vr-modules"), runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "periods.csv")
-    script.save(plot_periods(study), "periods.png")
+    script.present(study, "periods")
 
 
 if __name__ == "__main__":

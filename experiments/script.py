@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from rotawatt.model.study import Study
 from rotawatt.reports import console, files
 
 
@@ -29,3 +30,11 @@ class Script:
         """Save a frame, a plot (its axes or figure) or text in the output folder."""
         files.save(thing, self.out / name)
         console.show(f"Saved {self.out / name}")
+
+    def present(self, study: Study, name: str) -> None:
+        """Print a study, and save its table and its plot as `name`.csv and `name`.png."""
+        from rotawatt.reports.study import plot_study
+
+        self.show(study)
+        self.save(study, f"{name}.csv")
+        self.save(plot_study(study), f"{name}.png")

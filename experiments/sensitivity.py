@@ -104,13 +104,9 @@ def _allowed(scenario: Scenario, key: str, value: object) -> object:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.sweeps import plot_sensitivity
-
     script = Script(__doc__, argv)
     study = sensitivity(scenarios.load_example("server-supplies"), runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "sensitivity.csv")
-    script.save(plot_sensitivity(study), "sensitivity.png")
+    script.present(study, "sensitivity")
 
 
 if __name__ == "__main__":

@@ -145,14 +145,10 @@ def _table(keys: list[str], rows: list[dict[str, Any]], finished: Sequence[tuple
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.sweeps import plot_sweep
-
     script = Script(__doc__, argv)
     settings = {"ambient": range(10, 71, 15), "cold": (0, 1, 2)}
     study = sweep(scenarios.load_example("vr-modules"), settings, mission_only=True, runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "sweep.csv")
-    script.save(plot_sweep(study), "sweep.png")
+    script.present(study, "sweep")
 
 
 if __name__ == "__main__":

@@ -266,13 +266,9 @@ def _why_not(scenario: Scenario, gain: Estimate | None) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    from rotawatt.reports.studies import plot_tune
-
     script = Script(__doc__, argv)
     study = tune(scenarios.load_example("wearing-shelf"), runs=script.runs, seed=script.seed)
-    script.show(study)
-    script.save(study, "tune.csv")
-    script.save(plot_tune(study), "tune.png")
+    script.present(study, "tune")
 
 
 if __name__ == "__main__":

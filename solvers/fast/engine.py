@@ -67,14 +67,15 @@ def cost(scenario: Scenario, horizon: float) -> float:
 
 @dataclass(frozen=True)
 class Histories:
-    """A job for `solvers.chunks`."""
+    """A job for `solvers.chunks`. With `common`, it keeps to the kernel whose random numbers all scenarios share."""
 
     scenario: Scenario
     seed: int
     horizon: float
+    common: bool = False
 
     def __call__(self, first: int, count: int) -> Tally:
-        if _is_plain(self.scenario):
+        if _is_plain(self.scenario) and not self.common:
             worlds, times = world.build(self.scenario, self.horizon)[0], np.empty(count)
             plain.histories(worlds, np.uint64(self.seed), first, times)
             record = worlds[0]
