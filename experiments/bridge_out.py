@@ -60,9 +60,9 @@ def main(argv: Sequence[str] | None = None) -> None:
         parser.error(str(error))
     frame = bridge_out(limits)
     script.show(frame.round(2), f"24 pulses at {OVERLAP:g}° of overlap, against {options.limits.name}; figures in %")
-    script.save(frame, "bridge_out.csv")
-    script.save(plot_harmonics(_spectrum(CASES["healthy"], limits, OVERLAP)), "bridge_out_healthy.png")
-    script.save(plot_harmonics(_spectrum(CASES["one out"], limits, OVERLAP)), "bridge_out.png")
+    script.save(frame, "bridge-out.csv")
+    script.save(plot_harmonics(_spectrum(CASES["healthy"], limits, OVERLAP)), "bridge-out-healthy.png")
+    script.save(plot_harmonics(_spectrum(CASES["one out"], limits, OVERLAP)), "bridge-out.png")
 
 
 if __name__ == "__main__":
