@@ -6,14 +6,14 @@ from rotawatt.experiments import scenarios
 from rotawatt.experiments.judge import Judge, Score, method_notes
 from rotawatt.experiments.ranking import ranked
 from rotawatt.experiments.script import Script
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.estimate import Estimate
 from rotawatt.model.paired import SAME
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.study import Study, hours_text, percent_text
 from rotawatt.model.summary import Summary
-from rotawatt.model.variants import layout_name, resized
+from rotawatt.model.variants import NO_HOT_SPARE, layout_name, resized
 
 _TICKS = 24  # in a mission, where the scenario gives no period
 
@@ -29,6 +29,7 @@ def compare(
     progress: Progress | None = None,
 ) -> Study:
     """A row per scheme, with its figures and its standing. `answer` has `best` and Chetin's `delta`."""
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     variants, notes = _schemes(scenario)
     scores = dict(zip(variants, judge.scores(list(variants.values()), 2, lives=True), strict=True))
@@ -42,9 +43,9 @@ def compare(
         notes.insert(0, f"Chetin's delta, {what}, is {percent_text(change)}{unclear}.")
     elif "mixed" in scores:
         notes.insert(0, "Chetin's delta is not available, as these histories give no gamma-percent life.")
-    verdict = f"Best: {ranking.best}" + (f"; {SAME} from {', '.join(ranking.ties)}." if ranking.ties else ".")
+    verdict = ranking.verdict()
     if variants[ranking.best].converter.hot == 0:
-        notes.append("Switching takes no time here. Without a hot spare, the bus must hold up while a cold one starts.")
+        notes.append(NO_HOT_SPARE)
     layouts = ["layout", *map(layout_name, variants.values())]
     tables = [
         [(row[0], layout, *row[1:]) for row, layout in zip(ranking.mission, layouts, strict=True)],

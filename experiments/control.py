@@ -2,18 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rotawatt.experiments import scenarios
 from rotawatt.experiments.judge import Judge, method_notes
 from rotawatt.experiments.ranking import ranked
 from rotawatt.experiments.script import Script
-from rotawatt.model.errors import InputError
-from rotawatt.model.paired import SAME
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.study import Study
 from rotawatt.model.summary import Summary
 from rotawatt.model.variants import layout_name
+
+_EXACT_CHANNELS = 24  # with more, most sizes have too many states, and finding that out takes a second each
 
 
 def control(
@@ -27,12 +29,14 @@ def control(
     progress: Progress | None = None,
 ) -> Study:
     """A row for each `channels_per_unit` from 1 to M, the best first. A unit's rate is the same at every size."""
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     if scenario.control.unit_rate == 0:
         raise InputError(
             "control.unit_rate = 0: units that never fail make every channels_per_unit the same; give a rate above 0"
         )
     count = scenario.converter.channels
+    judge = replace(judge, tries_exact=count <= _EXACT_CHANNELS)
     sizes = range(1, count + 1)
     variants = [scenario.replace({"control.channels_per_unit": size}) for size in sizes]
     scores = dict(zip(sizes, judge.scores(variants, min(1, 16 / count) if runs is None else 1), strict=True))
@@ -42,8 +46,7 @@ def control(
     pairs = sorted(zip(ranking.rows, ranking.mission[1:], strict=True), key=lambda pair: pair[0]["rank"])
     table = [("rank", "channels per unit", "units", *ranking.mission[0][1:])]
     table += [(str(row["rank"]), cells[0], str(row["units"]), *cells[1:]) for row, cells in pairs]
-    ties = f"; {SAME} from {', '.join(map(str, ranking.ties))}" if ranking.ties else ""
-    notes = [f"Best: channels_per_unit = {ranking.best}{ties}.", *method_notes(scores.values())]
+    notes = [ranking.verdict("channels_per_unit = "), *method_notes(scores.values())]
     answer = {"channels_per_unit": ranking.best, "ties": ranking.ties}
     answer |= judge.provenance(scenario, any(score.sampled for score in scores.values()))
     view = Summary(f"Control units of the {layout_name(scenario)} converter", [table], notes)

@@ -8,7 +8,7 @@ import numpy as np
 from rotawatt.experiments import scenarios
 from rotawatt.experiments.script import Script
 from rotawatt.model import stress
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.estimate import bounded_by
 from rotawatt.model.result import Result, curve_times
 from rotawatt.model.scenario import Scenario
@@ -30,6 +30,7 @@ def death_scheme(scenario: Scenario) -> Study:
     All rows leave out what equations 1 to 5 have no term for, and `answer["left_out"]` lists it. The last two ignore
     load sharing: a channel keeps the rate that it has at the start, or always has that of full load.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     if not (scenario.channel.failure_rate or scenario.control.unit_rate):
         raise InputError("channel.failure_rate = 0: the death scheme knows only constant rates; give one above 0")
     left_out = [key for key in _NO_TERM if value_of(scenario, key) not in (None, 0, np.inf)]

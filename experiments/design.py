@@ -9,15 +9,15 @@ from rotawatt.experiments import scenarios
 from rotawatt.experiments.judge import Judge, Score, method_notes
 from rotawatt.experiments.script import Script
 from rotawatt.model import limits, units
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.estimate import Estimate
 from rotawatt.model.paired import SAME
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.spec import as_level, as_time, bounded, checked, whole
+from rotawatt.model.spec import as_target, as_time, bounded, checked, whole
 from rotawatt.model.study import Study, columns, figure_text, hours_text
 from rotawatt.model.summary import Rows, Summary
-from rotawatt.model.variants import layout_name, resized, resizing_notes
+from rotawatt.model.variants import NO_HOT_SPARE, layout_name, resized, resizing_notes
 
 _ONE_BY_ONE = 12  # past this many spares, the count is doubled and then bisected
 _USUAL_SPARES = 48
@@ -56,6 +56,7 @@ def design(
     Give a mission reliability as `target`, or a gamma-percent `life`. With a cost (or a mass) per channel or per
     control unit, the rows also have `cost` and `on_front`.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     asked, level = _requirement(scenario, target, life)
     room = min(limits.DESIGN_SPARES, limits.CHANNELS - scenario.converter.needed)
@@ -87,9 +88,17 @@ def design(
     else:
         count = f"{layout.hot} hot and {layout.cold} cold ({layout_name(chosen.result.scenario)})"
         notes = [f"The fewest spares that reach {goal}: {spares}, best as {count}.", *search.doubts(spares)]
+    cheapest = next((row for row in _front(rows) if row["reaches"]), None) if priced else None
+    if cheapest:
+        what = "{hot} hot and {cold} cold, with channels_per_unit = {channels_per_unit}".format(**cheapest)
+        notes.insert(1, f"The cheapest layout that reaches it costs {cheapest['cost']:,.10g}: {what}.")
+    if spares is not None and layout.hot == 0 < layout.cold:
+        notes.append(NO_HOT_SPARE)
     if scenario.rotation:
         notes.append("Layouts with a cold spare rotate as the scenario does.")
-    notes += [*resizing_notes(scenario), *search.skipped[:1], *method_notes([chosen, *map(search.best, search.levels)])]
+    front = [score for score, row in zip(scores, rows, strict=True) if row.get("on_front")]
+    tabled = {id(score): score for score in (chosen, *map(search.best, search.levels), *front)}
+    notes += [*resizing_notes(scenario), *search.skipped[:1], *method_notes(tabled.values())]
     inputs = {"target": target, "life": life, "min_hot": least, "max_spares": most, **prices}
     answer = {
         "reachable": spares is not None,
@@ -98,6 +107,7 @@ def design(
         "unreliability": chosen.result.unreliability,
         "allowed_unreliability": 1 - level,
         "limited_by": limited_by,
+        "cheapest": cheapest and {name: cheapest[name] for name in ("hot", "cold", "channels_per_unit", "cost")},
         **judge.provenance(scenario, any(score.sampled for score in scores), **inputs),
     }
     tables = [_best_table(search), *([_front_table(rows)] if priced else [])]
@@ -114,7 +124,7 @@ def _requirement(scenario: Scenario, target: float | str | None, life: float | s
         )
     if life is not None:
         return scenario.replace({"mission.duration": checked("life", life, as_time)}), scenario.mission.gamma
-    return scenario, checked("target", target, as_level)
+    return scenario, checked("target", target, as_target)
 
 
 def _failing(score: Score) -> float:
@@ -134,7 +144,10 @@ class _Search:
         return [score for spares in sorted(self.levels) for score in self.levels[spares].values()]
 
     def best(self, spares: int) -> Score:
-        return min(self.levels[spares].values(), key=_failing)
+        """Of splits that differ by rounding only, the one with the fewest hot spares."""
+        scores = self.levels[spares].values()
+        lowest = min(map(_failing, scores))
+        return next(score for score in scores if _failing(score) <= lowest * (1 + 1e-9))
 
     def fewest(self, most: int) -> int | None:
         """The fewest spares that reach the target, if `most` are enough."""
@@ -255,9 +268,13 @@ def _best_table(search: _Search) -> Rows:
     return [("spares", "best split", "unreliability"), *cells]
 
 
+def _front(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted((row for row in rows if row["on_front"]), key=lambda row: row["cost"])
+
+
 def _front_table(rows: list[dict[str, Any]]) -> Rows:
     table = [("cost", "hot", "cold", "channels per unit", "unreliability", "reaches")]
-    for row in sorted((row for row in rows if row["on_front"]), key=lambda row: row["cost"]):
+    for row in _front(rows):
         figure = Estimate(row["unreliability"], row["unreliability_low"], row["unreliability_high"])
         hot, cold, size = (str(row[name]) for name in ("hot", "cold", "channels_per_unit"))
         table.append((f"{row['cost']:,.10g}", hot, cold, size, figure_text(figure), "yes" if row["reaches"] else "no"))

@@ -15,7 +15,7 @@ def does_rotation_help(*, runs: int | None = None, seed: int = 0) -> pd.DataFram
     rows = []
     for name in scenarios.CONVERTERS:
         answer = tune(scenarios.load_example(name), runs=runs, seed=seed).answer
-        row = {"scenario": name, "unreliability, still": figure_text(answer["unreliability_still"])}
+        row = {"scenario": name, "unreliability, still": figure_text(answer["unreliability_without_rotation"])}
         if answer["rotate"]:
             row["rotated"] = figure_text(answer["unreliability"])
             row["gain"] = percent_text(answer["gain"], "")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from rotawatt.model import effort, limits
-from rotawatt.model.errors import InputError, LimitError, MethodError, suggest
+from rotawatt.model.errors import InputError, LimitError, MethodError, expect, suggest
 from rotawatt.model.policy import Policy
 from rotawatt.model.result import Result, Tally
 from rotawatt.model.sampling import Progress, Sampling, check_precision, round_count
@@ -46,8 +46,16 @@ def evaluate(
     scenario: Scenario, method: str, sampling: Sampling, *, mission_only: bool = False, policy: Policy | None = None
 ) -> Result:
     """As `run`, with the sampling settings in one object."""
-    if not isinstance(scenario, Scenario):
-        raise InputError(f"scenario: must be a Scenario, not a {type(scenario).__name__}; load_scenario reads a file")
+    expect("scenario", scenario, Scenario, "load_scenario")
+    result = _by_method(scenario, method, sampling, mission_only, policy)
+    if result.unreliability.value > 0.99 and 5 * (life := effort.channel_life(scenario)) < scenario.mission.duration:
+        return _noted(result, f"A channel lasts only about {life:.3g} h. Check the units: rates are per hour.")
+    return result
+
+
+def _by_method(
+    scenario: Scenario, method: str, sampling: Sampling, mission_only: bool, policy: Policy | None
+) -> Result:
     if (name := key_name(method)) not in METHODS:
         raise InputError(f"method = {method!r}: unknown; {suggest(name, METHODS)}")
     horizon = scenario.mission.duration if mission_only or scenario.repaired else math.inf

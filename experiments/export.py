@@ -1,6 +1,6 @@
 """A scenario's Markov chain for an outside solver."""
 
-from rotawatt.model.errors import MethodError
+from rotawatt.model.errors import MethodError, expect
 from rotawatt.model.scenario import Scenario
 from rotawatt.reports.prism import prism_model
 from rotawatt.solvers.exact.engine import chain
@@ -8,6 +8,7 @@ from rotawatt.solvers.exact.engine import chain
 
 def export_prism(scenario: Scenario) -> str:
     """The continuous-time Markov chain of a scenario without rotation, in the language of PRISM and Storm."""
+    expect("scenario", scenario, Scenario, "load_scenario")
     if scenario.rotation is not None:
         raise MethodError(
             "[rotation] cannot be exported, as a continuous-time Markov chain has no ticks; "

@@ -7,7 +7,7 @@ from rotawatt.experiments import scenarios
 from rotawatt.experiments.compare import delta
 from rotawatt.experiments.judge import Judge, method_notes
 from rotawatt.experiments.script import Script
-from rotawatt.model.errors import MethodError
+from rotawatt.model.errors import MethodError, expect
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.study import Study, columns, percent_text
@@ -29,6 +29,7 @@ def delta_chart(
     progress: Progress | None = None,
 ) -> Study:
     """A row per number of needed channels and of spares, with Chetin's delta for this scenario's channel, unrotated."""
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     if scenario.repaired:
         raise MethodError("maintenance.repair_time: with repair a history ends with the mission, and gives no delta")

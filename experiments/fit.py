@@ -29,6 +29,8 @@ def fit(points: Sequence[DatasheetPoint | Mapping[str, Any]], fix: Mapping[str, 
     A point has a `temperature`, a `failure_rate` and, if it is not full, a `load`. `fix` holds `load_independent`,
     `activation_energy` or `reference_temperature` at a value. Points that cannot separate two parameters are refused.
     """
+    if isinstance(points, str) or not isinstance(points, Sequence):
+        raise InputError("points: must be a list, as from load_points or a frame's to_dict('records')")
     data = [one if isinstance(one, DatasheetPoint) else DatasheetPoint.from_dict(one) for one in points]
     if not data:
         raise InputError("there are no points to fit")

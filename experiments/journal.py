@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rotawatt.model.errors import InputError
+from rotawatt.model.stamp import stamped
 from rotawatt.readers.text import read_text
 from rotawatt.reports import files
 
@@ -15,7 +16,7 @@ _HEADER = "# rotawatt sweep journal\n"
 
 def fingerprint(*parts: object) -> str:
     """A name for a point: a hash of all that decides its figures, the product's version included."""
-    return hashlib.sha256(files.to_json(files.stamped({"parts": parts})).encode()).hexdigest()[:24]
+    return hashlib.sha256(files.to_json(stamped({"parts": parts})).encode()).hexdigest()[:24]
 
 
 class Journal:

@@ -120,8 +120,6 @@ class _Task:
     fresh: bool
 
     def __call__(self, scenario: Scenario) -> Score:
-        if not isinstance(scenario, Scenario):
-            raise InputError(f"scenario: must be a Scenario, not a {type(scenario).__name__}")
         if self.method == "exact" or (self.method == "auto" and self.tries_exact):
             result = _solved(scenario, not self.lives)
             if isinstance(result, Result):

@@ -16,7 +16,7 @@ from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.spec import checked, whole
 from rotawatt.readers.network import load_network, read_candidates
 
-METHODS = ("auto", "exact", "sample")
+METHODS = ("auto", "exact", "fast")
 CURVE_POINTS = 20
 CURVE_EFFORT = 0.15
 

@@ -8,7 +8,7 @@ import pandas as pd
 from rotawatt.experiments import scenarios
 from rotawatt.experiments.script import Script
 from rotawatt.model import effort, limits, units
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect, shown
 from rotawatt.model.history import Event, History
 from rotawatt.model.policy import Policy
 from rotawatt.model.sampling import Progress, Sampling
@@ -26,8 +26,11 @@ def trace(
 
     It is the same history as in a run with `method="des"`. `fail` injects failures, as in `{2: 150}`.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     duration = scenario.mission.duration
     within = bounded(units.hours, 0, duration, f"a time within the mission, from 0 to {duration:g} h")
+    if isinstance(fail, str):
+        raise InputError(f"fail = {shown(fail)}: must be times by channel, as in {{2: 150}}")
     pairs = fail.items() if isinstance(fail, Mapping) else fail
     injected = [(channel, checked(f"the time to fail channel {channel}", time, within)) for channel, time in pairs]
     _check_rows(scenario, 1)
@@ -36,6 +39,7 @@ def trace(
 
 def traces(scenario: Scenario, runs: int, *, seed: int = 0, policy: Policy | None = None) -> pd.DataFrame:
     """The traces of histories 0 to `runs - 1` in one frame, with a `run` column."""
+    expect("scenario", scenario, Scenario, "load_scenario")
     runs = int(checked("runs", runs, whole(1, limits.HISTORIES)))
     _check_rows(scenario, runs)
     numbers: list[int] = []
@@ -59,6 +63,7 @@ def first_failed(
     progress: Progress | None = None,
 ) -> History:
     """The first history in which the converter fails within its mission, among `runs` (by default about 20 s worth)."""
+    expect("scenario", scenario, Scenario, "load_scenario")
     _check_rows(scenario, 1)
     steps = effort.steps(scenario, scenario.mission.duration)
     most = Sampling(runs, seed).runs or max(10, int(1_000_000 / steps))

@@ -7,7 +7,7 @@ from rotawatt.experiments import scenarios
 from rotawatt.experiments.judge import Judge, method_notes
 from rotawatt.experiments.script import Script
 from rotawatt.model import stress
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.study import Study, figure_text, hours_text
@@ -31,6 +31,7 @@ def periods(
     `answer` has `period` and `batch` for a `[rotation]` table, and the mission `reliability` that they give. The
     bounds (equations 7 and 8) are not that reliability.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     layout, gamma = scenario.converter, scenario.mission.gamma
     if layout.cold == 0:
@@ -43,11 +44,12 @@ def periods(
         left = layout.cold - out
         after, before = unbroken_periods(layout.on, left)
         period = _rounded_down(min(1e15, -math.log(gamma) / (rate * before)))
-        row = {"out": out, "cold_left": left, "batch": min(left, layout.on), "period": period}
+        row = {"channels_out": out, "cold_left": left, "batch": min(left, layout.on), "period": period}
         row |= {"lower_bound": math.exp(-rate * period * before), "upper_bound": math.exp(-rate * period * after)}
         own = scenario.rotation.period_with(out) if scenario.rotation else math.nan
         rows.append(
-            row | {"own_lower_bound": math.exp(-rate * own * before), "own_upper_bound": math.exp(-rate * own * after)}
+            row
+            | {"given_lower_bound": math.exp(-rate * own * before), "given_upper_bound": math.exp(-rate * own * after)}
         )
         bounds = (f"{row[name]:.7g}" for name in ("lower_bound", "upper_bound"))
         table.append([str(out), str(left), str(row["batch"]), hours_text(period), *bounds])
@@ -67,7 +69,7 @@ def periods(
         *method_notes([rotated, base]),
     ]
     answer = {**rotation, "reliability": reliability, "unreliability": rotated.result.unreliability}
-    answer |= {"unreliability_still": base.result.unreliability, "working_rate": rate}
+    answer |= {"unreliability_without_rotation": base.result.unreliability, "working_rate": rate}
     answer |= judge.provenance(scenario, rotated.sampled or base.sampled)
     view = Summary(f"Chetin's periods for the {layout_name(scenario)} converter", [table, real], notes)
     return Study.of("periods", rows, view, answer, {"with this table": rotated.result, "without rotation": base.result})

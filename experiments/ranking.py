@@ -19,6 +19,11 @@ class Ranking(NamedTuple):
     mission: Rows
     lives: list[Rows]
 
+    def verdict(self, label: str = "") -> str:
+        """The best and its ties, after `label`."""
+        names = label + ", ".join(map(str, [self.best, *self.ties]))
+        return f"Best, with {SAME} between them: {names}." if self.ties else f"Best: {names}."
+
 
 def ranked(scores: Mapping[Any, Score], heading: str) -> Ranking:
     """Rank `scores`. Of those that do not differ significantly from the lowest, the first is called the best.

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.limits import HARMONIC_ORDER
 from rotawatt.model.rectifier.circuit import Harmonic, Rectifier
 from rotawatt.model.rectifier.compliance import HarmonicLimits
@@ -45,6 +45,8 @@ def harmonics(
         }
     )
     last = int(checked("max_order", max_order, whole(2, HARMONIC_ORDER)))
+    if limits is not None:
+        expect("limits", limits, HarmonicLimits, "load_harmonic_limits")
     if limits is not None and limits.highest_order > last:
         raise InputError(
             f"max_order = {last}: the limits go on to order {limits.highest_order}, and would not all be checked; "
@@ -64,6 +66,8 @@ def harmonics_shortcut(
     """
     rectifier = _multi_pulse(Rectifier(pulses=pulses))
     chosen = form_named(form)
+    if isinstance(six_pulse, str) or not isinstance(six_pulse, Iterable):
+        raise InputError("six_pulse: must be a list of harmonics; load_harmonics gives one")
     given = [one if isinstance(one, Harmonic) else Harmonic.from_dict(one) for one in six_pulse]
     import pandas as pd
 
@@ -79,6 +83,7 @@ def shortcut_error(spectrum: Spectrum) -> "pd.DataFrame":
     The shortcut starts from one unshifted bridge at the same angles on the same supply; `error` is its result less
     the waveform's.
     """
+    expect("spectrum", spectrum, Spectrum, "harmonics")
     rectifier = _multi_pulse(spectrum.rectifier)
     single = spectrum_of(rectifier.replace(pulses=6, bridges_out=()), len(spectrum.dc_voltage)).dc_voltage
     import pandas as pd

@@ -12,11 +12,11 @@ from rotawatt.experiments.engines import evaluate
 from rotawatt.experiments.one_history import first_eventful
 from rotawatt.experiments.script import Script
 from rotawatt.experiments.tune import tune
-from rotawatt.model.errors import LimitError
+from rotawatt.model.errors import LimitError, expect
 from rotawatt.model.result import Result
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.spec import Spec, as_level, checked
+from rotawatt.model.spec import Spec, as_target, checked
 from rotawatt.model.study import Study, figure_text, hours_text
 from rotawatt.model.summary import Summary, Viewable
 from rotawatt.model.variants import layout_name
@@ -30,6 +30,7 @@ _ALWAYS = (
     "Channels fail independently, but for load sharing and shared control. Common causes, such as a surge, a failed "
     "fan or a short on the bus, are not modelled.",
     "The load and the ambient temperature are constant. The converter fails, for good, once too few channels are on.",
+    "Where figures are sampled, each section has histories of its own, so sections agree within their intervals only.",
     "Intervals cover sampling or numerical error only. Errors in the inputs are usually larger.",
 )
 
@@ -61,7 +62,8 @@ def report(
     progress: Progress | None = None,
 ) -> Report:
     """The report on `scenario`, whose file is called `name`. `target` is a reliability; by default, gamma."""
-    level = scenario.mission.gamma if target is None else checked("target", target, as_level)
+    expect("scenario", scenario, Scenario, "load_scenario")
+    level = scenario.mission.gamma if target is None else checked("target", target, as_target)
     result = evaluate(scenario, method, Sampling(runs, seed, None, workers, scheduler))
     how: dict[str, Any] = {"runs": runs, "seed": seed, "workers": workers, "scheduler": scheduler, "progress": progress}
     comparison = compare(scenario, method, **how) if scenario.converter.spares else None
@@ -97,7 +99,9 @@ def _verdict(result: Result, level: float, comparison: Study | None, rotation: S
         f"Its probability of failure within the mission is {figure_text(failing)}; {1 - level:.4g} is allowed.",
     ]
     if comparison is not None:
-        lines.append(comparison.answer["verdict"].replace("Best:", "The best use of these channels:"))
+        lines.append(comparison.answer["verdict"].replace("Best", "The best use of these channels", 1))
+    if scenario.converter.cold == 0:
+        return (*lines, "As it stands, the converter has no cold spare to rotate.")
     return (*lines, rotation.answer["verdict"])
 
 

@@ -8,7 +8,7 @@ from rotawatt.experiments import scenarios
 from rotawatt.experiments.judge import Judge, Score, method_notes
 from rotawatt.experiments.script import Script
 from rotawatt.experiments.sweep import Settings, point, read_grid, setting, setting_text
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.paired import SAME
 from rotawatt.model.sampling import Progress, Sampling
 from rotawatt.model.scenario import Scenario
@@ -43,15 +43,16 @@ def sensitivity(
 
     `settings` gives two values per key. By default every input in use moves by 20%, and the ambient by 5 K.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     grid = read_grid(settings) if settings else _usual(scenario)
     for key, values in grid.items():
         if len(values) != 2:
             raise InputError(f"{key}: has {len(values)} values, and must have two: a lower and an upper one")
-    variants = [point(scenario, {key: value}) for key, values in grid.items() for value in values]
+    variants = [variant for key, values in grid.items() for variant in _ends(scenario, key, values)]
     base, *scores = judge.scores([scenario, *variants], 0.5 if runs is None else 1)
     pairs = dict(zip(grid, zip(scores[::2], scores[1::2], strict=True), strict=True))
-    rows, table = [], [("input", "from", "to", "change at the first", "change at the second")]
+    rows, table = [], [("input", "lower", "upper", "change at the lower", "change at the upper")]
     for key in sorted(pairs, key=lambda key: -_swing(*pairs[key])):
         ends = [setting(score.result.scenario, key) for score in pairs[key]]
         down, up = (score.unreliability.change_from(base.unreliability) for score in pairs[key])
@@ -65,11 +66,19 @@ def sensitivity(
     if most and (
         close := [key for key in pairs if key != most and _swing(*pairs[key]) > _CLOSE * _swing(*pairs[most])]
     ):
-        verdict = f"{most} matters most, and about as much: {', '.join(close)}."
+        verdict = f"{most} matters most, closely followed by {', '.join(close)}."
     answer = {"matters_most": most, "unreliability": base.result.unreliability}
     answer |= judge.provenance(scenario, any(score.sampled for score in (base, *scores)), set=grid)
     title = f"How the unreliability, {figure_text(base.result.unreliability)}, moves with each input"
     return Study.of("sensitivity", rows, Summary(title, [table], [verdict, *method_notes([base, *scores])]), answer)
+
+
+def _ends(scenario: Scenario, key: str, values: Sequence[object]) -> list[Scenario]:
+    """The variants at the two values; the lower first, if they are numbers."""
+    variants = [point(scenario, {key: value}) for value in values]
+    first, second = (value_of(variant, key) for variant in variants)
+    numbers = isinstance(first, int | float) and isinstance(second, int | float)
+    return variants[::-1] if numbers and first > second else variants
 
 
 def _swing(lower: Score, upper: Score) -> float:

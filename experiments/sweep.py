@@ -12,7 +12,7 @@ from rotawatt.experiments.journal import Journal, fingerprint
 from rotawatt.experiments.judge import Judge, Score, doubt_notes
 from rotawatt.experiments.script import Script
 from rotawatt.model import limits
-from rotawatt.model.errors import InputError, located, shown
+from rotawatt.model.errors import InputError, expect, located, shown
 from rotawatt.model.estimate import Estimate
 from rotawatt.model.paired import SAME, Paired
 from rotawatt.model.sampling import Progress, Sampling
@@ -44,6 +44,7 @@ def sweep(
     Finished points are kept in the file `journal`, and any that it holds are not computed again. Ctrl-C returns the
     finished points, with `partial` true in the answer.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler))
     grid = read_grid(settings)
     limits.require(math.prod(map(len, grid.values())), limits.SWEEP_POINTS, "points in this sweep")
@@ -94,8 +95,14 @@ def read_grid(settings: Settings) -> dict[str, list[object]]:
 
 def point(scenario: Scenario, changes: Mapping[str, object]) -> Scenario:
     """`scenario` with `changes`; an error names them."""
-    with located("at " + ", ".join(f"{key} = {shown(value)}" for key, value in changes.items())):
+    given = [f"{key} = {shown(value)}" for key, value in changes.items()]
+    try:
         return changed(scenario, changes)
+    except InputError as error:
+        if str(error).startswith(tuple(given)):
+            raise
+        with located("at " + ", ".join(given)):
+            raise
 
 
 def setting(scenario: Scenario, key: str) -> object:
@@ -132,6 +139,10 @@ def _rows(keys: list[str], finished: Sequence[tuple[Scenario, Any]]) -> tuple[li
     where = ", ".join(f"{key} = {setting_text(rows[best][key])}" for key in keys)
     ties = sum(row["standing"] == SAME for row in rows)
     notes = [f"The unreliability is lowest at {where}" + (f"; {SAME} from {ties:,} of the others." if ties else ".")]
+    if len(rows) > 1 and paired[best].value and all(one.value == paired[best].value for one in paired):
+        notes = [
+            f"The unreliability is the same at every point: here, changing {' or '.join(keys)} has no effect on it."
+        ]
     return rows, notes + doubt_notes(sum(entry["doubtful"] for _, entry in finished))
 
 

@@ -1,6 +1,7 @@
 """A system's reliability, by the method that is asked for, and single histories of it."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -9,7 +10,7 @@ import numpy as np
 
 from rotawatt.experiments.engines import evaluate
 from rotawatt.model import effort, limits
-from rotawatt.model.errors import InputError, LimitError, MethodError, located, suggest
+from rotawatt.model.errors import InputError, LimitError, MethodError, located, shown, suggest
 from rotawatt.model.lifetimes import Floats
 from rotawatt.model.sampling import Progress, Sampling, check_precision, check_seed, round_count
 from rotawatt.model.scenario import Scenario
@@ -68,7 +69,7 @@ def run_system(
     else:
         diagram = _diagram(system, "; --method fast simulates it" if system.structure.coherent else "")
         result = _exact(system, diagram, sampling, mission_only)
-    return _with_sets(result, diagram, listed) if cut_sets and diagram else result
+    return _noted(_with_sets(result, diagram, listed) if cut_sets and diagram else result, *_surprises(system))
 
 
 def trace_system(system: Supply, *, seed: int = 0, run: int = 0) -> SystemHistory:
@@ -106,6 +107,14 @@ def _check_system(system: Supply, simulated: bool = False) -> None:
         )
     if simulated and not system.structure.coherent:
         raise MethodError("a fault tree with not or xor cannot be simulated; use --method exact")
+
+
+def _surprises(system: Supply) -> list[str]:
+    names = defaultdict(list)
+    for name, element in system.elements.items():
+        if surprise := element.surprise:
+            names[surprise].append(name)
+    return [f"{shown(its, 200).strip('[]')}: {surprise}" for surprise, its in names.items()]
 
 
 def _diagram(system: Supply, advice: str) -> Diagram:

@@ -8,6 +8,7 @@ import numpy as np
 from rotawatt.experiments import scenarios
 from rotawatt.experiments.judge import Judge, Score, method_notes
 from rotawatt.experiments.script import Script
+from rotawatt.model.errors import expect
 from rotawatt.model.estimate import Estimate, Z
 from rotawatt.model.paired import SAME
 from rotawatt.model.sampling import Progress, Sampling
@@ -46,6 +47,7 @@ def tune(
     The gain is the share of the mission's unreliability that rotation removes. It is measured on histories that played
     no part in choosing the period, so the choice does not flatter it. Batch, queue, clock and `until` are kept.
     """
+    expect("scenario", scenario, Scenario, "load_scenario")
     judge = Judge(method, Sampling(runs, seed, None, workers, scheduler, progress))
     still = scenario.replace(rotation=None)
     quick = judge.for_search(_rotated(scenario, 1) if scenario.converter.cold else still)
@@ -65,7 +67,7 @@ def tune(
         "break_even": limit,
         "reason": reason,
         "unreliability": (chosen if rotate else base).result.unreliability,
-        "unreliability_still": base.result.unreliability,
+        "unreliability_without_rotation": base.result.unreliability,
         "unreliability_given": given.result.unreliability,
         **judge.provenance(scenario, any(score.sampled for score in (given, *scores.values()))),
     }

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from rotawatt.model import limits
 from rotawatt.model.errors import InputError, located, shown, suggest
 from rotawatt.model.lifetimes import Floats
+from rotawatt.model.stamp import stamped
 from rotawatt.model.summary import Rows, Summary, Viewable
 
 if TYPE_CHECKING:
@@ -107,10 +108,15 @@ class ChainResult(Viewable):
     """`probabilities[step, state]`, step 0 being the start. `ending` is None without an absorbing state."""
 
     chain: Chain
-    start: int
+    first: int  # the place of the start among the states
     probabilities: Floats
     ending: Absorption | None
     notes: tuple[str, ...] = ()
+
+    @property
+    def start(self) -> str:
+        """The state at step 0."""
+        return self.chain.states[self.first]
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -125,12 +131,12 @@ class ChainResult(Viewable):
         if self.ending is None:
             return {}
         names = (self.chain.states[target] for target in self.ending.targets)
-        return dict(zip(names, self.ending.probabilities[self.start].tolist(), strict=True))
+        return dict(zip(names, self.ending.probabilities[self.first].tolist(), strict=True))
 
     @property
     def mean_steps(self) -> float | None:
         """From the start: the mean steps to absorption; None unless absorption is certain."""
-        steps = math.inf if self.ending is None else float(self.ending.mean_steps[self.start])
+        steps = math.inf if self.ending is None else float(self.ending.mean_steps[self.first])
         return steps if math.isfinite(steps) else None
 
     def likeliest(self, most: int) -> list[int]:
@@ -145,17 +151,17 @@ class ChainResult(Viewable):
         tables: list[Rows] = [[["step", *(names[state] for state in states)], *rows]]
         notes = list(self.notes)
         if self.ending is not None:
-            targets = np.argsort(-self.ending.probabilities[self.start], kind="stable")[:_SHOWN_STATES]
+            targets = np.argsort(-self.ending.probabilities[self.first], kind="stable")[:_SHOWN_STATES]
             tables.append(self._absorption_rows(self.ending, sorted(targets.tolist()), states))
         if len(steps) <= last or len(states) < len(names):
             notes.append("These are some of the steps and states; --out and --json give them all.")
-        title = f"Markov chain of {len(names):,} states, from {names[self.start]}: probabilities after each step"
+        title = f"Markov chain of {len(names):,} states, from {self.start}: probabilities after each step"
         return Summary(title, tables, notes)
 
     def _absorption_rows(self, ending: Absorption, columns: list[int], states: list[int]) -> Rows:
         names = self.chain.states
         rows = [["from", "mean steps to absorption", *(f"ends in {names[ending.targets[k]]}" for k in columns)]]
-        for state in sorted({self.start, *states} - (set(ending.targets) - {self.start})):
+        for state in sorted({self.first, *states} - (set(ending.targets) - {self.first})):
             steps = f"{ending.mean_steps[state]:.6g}" if math.isfinite(ending.mean_steps[state]) else "may never"
             rows.append([names[state], steps, *(f"{value:.6g}" for value in ending.probabilities[state, columns])])
         return rows
@@ -163,14 +169,14 @@ class ChainResult(Viewable):
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` gives it."""
         names, ending = self.chain.states, self.ending
-        return {
+        record = {
             "states": list(names),
-            "start": names[self.start],
+            "start": self.start,
             "probabilities": self.probabilities.tolist(),
             "absorption": ending
             and {
                 "states": [names[target] for target in ending.targets],
-                "probabilities": ending.probabilities[self.start].tolist(),
+                "probabilities": ending.probabilities[self.first].tolist(),
                 "mean_steps": self.mean_steps,
                 "probabilities_by_start": ending.probabilities.tolist(),
                 "mean_steps_by_start": [
@@ -179,5 +185,6 @@ class ChainResult(Viewable):
             },
             "notes": list(self.notes),
             "seed": None,
-            "inputs": self.chain.to_dict() | {"steps": len(self.probabilities) - 1, "start": names[self.start]},
+            "inputs": self.chain.to_dict() | {"steps": len(self.probabilities) - 1, "start": self.start},
         }
+        return stamped(record)

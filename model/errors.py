@@ -26,6 +26,12 @@ def located(place: object) -> Iterator[None]:
         raise type(error)("\n".join(f"{place}: {line}" for line in str(error).splitlines())) from None
 
 
+def expect(name: str, value: object, kind: type, maker: str) -> None:
+    """Refuse an argument that is not of `kind`, which the function `maker` gives."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name}: must be a {kind.__name__}, not a {type(value).__name__}; {maker} gives one")
+
+
 def shown(value: object, width: int = 60) -> str:
     """A user's value as a message quotes it: escaped, on one line, and short."""
     if isinstance(value, int) and value.bit_length() > 200:

@@ -9,6 +9,7 @@ import numpy as np
 from rotawatt.model.estimate import Estimate, Moments
 from rotawatt.model.lifetimes import Floats, Lifetimes
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.stamp import stamped
 from rotawatt.model.summary import Summary, Viewable, figure_rows
 
 if TYPE_CHECKING:
@@ -91,7 +92,7 @@ class Result(Viewable):
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` gives it."""
         figures = {name: getattr(self, name) for name in ("unreliability", "mttf", "gamma_life")}
-        return {
+        record: dict[str, Any] = {
             "method": self.method,
             "runs": self.runs,
             "seed": self.seed,
@@ -104,6 +105,7 @@ class Result(Viewable):
             | dict(zip(CURVE_COLUMNS, self.points.T.tolist(), strict=True)),
             "states": self.state_points and {name: column.tolist() for name, column in self.state_points.items()},
         }
+        return stamped(record)
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":

@@ -17,9 +17,8 @@ from rotawatt.model.sections import (
     SwitchingSpec,
     WearSpec,
 )
-from rotawatt.model.spec import BadValue, Spec, whole
-
-FORMAT = 1
+from rotawatt.model.spec import BadValue, Spec, key_name, whole
+from rotawatt.model.stamp import FORMAT
 
 TABLES: dict[str, type[Spec]] = {
     "converter": ConverterSpec,
@@ -31,6 +30,11 @@ TABLES: dict[str, type[Spec]] = {
     "maintenance": MaintenanceSpec,
     "mission": MissionSpec,
 }
+
+
+def _home(key: str) -> str | None:
+    """The table that takes `key`."""
+    return next((name for name, table in TABLES.items() if key in (*table.model_fields, *table._stands_for())), None)
 
 
 def _known_format(value: object) -> int:
@@ -85,14 +89,17 @@ class Scenario(Spec):
 
     @classmethod
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
+        for name, table in TABLES.items():
+            for key in map(key_name, given) if isinstance(given := data.get(name), dict) else ():
+                if key not in table.model_fields and (home := _home(key)) not in (None, name):
+                    raise InputError(f"{name}.{key}: unknown key; it belongs under [{home}]")
         return {"converter": {}, "mission": {}} | data  # so that an error names the missing key, not only its table
 
     @classmethod
     def _unknown(cls, key: str) -> str:
-        for name, table in TABLES.items():
-            if key in table.model_fields or key in table._stands_for():
-                return f"it belongs under [{name}]"
-        return suggest(key, cls.model_fields)
+        if key in ("system", "elements"):
+            return "this looks like a system file, which `rotawatt system` and load_system take"
+        return f"it belongs under [{home}]" if (home := _home(key)) else suggest(key, cls.model_fields)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

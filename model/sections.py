@@ -101,6 +101,12 @@ class ChannelSpec(Spec):
         return {"mtbf": "failure_rate"}
 
     @classmethod
+    def _unknown(cls, key: str) -> str:
+        if key in ("temperature", "temp"):
+            return "say which: ambient, or reference_temperature, at which the rate holds"
+        return super()._unknown(key)
+
+    @classmethod
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
         if "mtbf" in data:
             mtbf = data.pop("mtbf")

@@ -31,6 +31,8 @@ class Spec(BaseModel):
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Self:
         """Build from nested dicts, as a TOML file gives them."""
+        if not isinstance(data, Mapping):
+            raise InputError(f"{shown(data)}: must be a dict, with keys such as {', '.join(cls.model_fields)}")
         return cls(**data)
 
     def to_dict(self) -> dict[str, Any]:
@@ -94,7 +96,7 @@ def _inside(table: str, message: str) -> str:
 _EXPECTED = {
     "model_type": "must be a table of keys",
     "dict_type": "must be a table of keys",
-    "tuple_type": "must be a list, such as [0.1, -0.1]",
+    "tuple_type": "must be a list, in square brackets",
     "string_type": "must be text in quotes",
 }
 
@@ -174,6 +176,21 @@ as_rate = bounded(units.rate, 1e-30, 10, 'a rate of 0, or from 1e-30 to 10 per h
 as_probability = bounded(units.share, 0, 1, "from 0 to 1")
 as_level = bounded(units.share, 1e-12, 1 - 1e-15, "above 0 and below 1")
 _degrees = partial(units.quantity, units=dict.fromkeys(["°c", "c", "°с", "с", "℃"], 1.0))
+_as_degrees = bounded(_degrees, -200, 1000, "from -200 to 250 °C")
+
+
+def _as_celsius(value: object) -> float:
+    if (degrees := _as_degrees(value)) > 250:
+        raise BadValue(f"must be from -200 to 250 °C; if it is in kelvin, write {degrees - 273.15:g}")
+    return degrees
+
+
+def as_target(value: object) -> float:
+    """A required reliability."""
+    if (level := as_level(value)) < 0.1:
+        raise BadValue(f"is a reliability; for a probability of failure of {level:g}, write {1 - level:.15g}")
+    return level
+
 
 Time = Annotated[float, BeforeValidator(as_time), _schema(exclusiveMinimum=0)]
 TimeOrNever = Annotated[
@@ -183,9 +200,7 @@ Moment = Annotated[float, BeforeValidator(bounded(units.hours, 0, math.inf, "a t
 Rate = Annotated[float, BeforeValidator(as_rate), _schema(minimum=0, maximum=10)]
 Probability = Annotated[float, BeforeValidator(as_probability), _schema(minimum=0, maximum=1)]
 Level = Annotated[float, BeforeValidator(as_level), _schema(exclusiveMinimum=0, exclusiveMaximum=1)]
-Celsius = Annotated[
-    float, BeforeValidator(bounded(_degrees, -200, 1000, "from -200 to 1000 °C")), _schema(minimum=-200, maximum=1000)
-]
+Celsius = Annotated[float, BeforeValidator(_as_celsius), _schema(minimum=-200, maximum=250)]
 Flag = Annotated[bool, BeforeValidator(_flag)]
 Choice = BeforeValidator(key_name)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from rotawatt.model.estimate import Estimate
 from rotawatt.model.result import Result
+from rotawatt.model.stamp import stamped
 from rotawatt.model.summary import Summary, Viewable, figure_rows
 
 
@@ -44,7 +45,7 @@ class Study(Viewable, pd.DataFrame):
             for name in figures:
                 bounds = row.pop(f"{name}_low"), row.pop(f"{name}_high")
                 row[name] = None if row[name] is None else Estimate(row[name], *bounds)
-        return {**self.answer, "rows": rows}
+        return stamped({**self.answer, "rows": rows})
 
 
 def columns(**figures: Estimate | None) -> dict[str, float]:

@@ -5,7 +5,7 @@ import numbers
 import re
 from typing import Literal
 
-from rotawatt.model.errors import InputError, suggest
+from rotawatt.model.errors import InputError
 
 YEAR = 8760.0
 FIT = 1e-9
@@ -20,6 +20,7 @@ _TIME_UNITS = {
     "w wk week weeks нед тиж": 168.0,
     "mo month months мес міс": YEAR / 12,
     "y yr year years года лет рік роки років": YEAR,
+    "kh khr khrs": 1000.0,
 }
 HOURS = {name: hours for names, hours in _TIME_UNITS.items() for name in names.split()}
 PER_HOUR = {"fit": FIT, "fits": FIT, "фит": FIT, "fpmh": 1e-6} | {
@@ -90,8 +91,17 @@ def quantity(value: object, units: dict[str, float], decimal: DecimalMark = None
     if unit == "год" and "h" in units:
         raise InputError("is ambiguous: 'год' is a year in Russian and an hour in Ukrainian; write 'year' or 'h'")
     if unit not in units:
-        raise InputError(f"has the unknown unit {unit!r}; {suggest(unit, units)}" if units else "must be a number")
-    return number(found[1], decimal) * units[unit]
+        raise InputError(unknown(unit, units) if units else "must be a number")
+    amount = number(found[1], decimal)
+    if units[unit] == FIT and 0 < amount < 1e-3:
+        raise InputError(f"is too small for FIT; if it is per hour, write {amount:g} without a unit")
+    return amount * units[unit]
+
+
+def unknown(unit: str, units: dict[str, float]) -> str:
+    """The message for a unit that is not among `units`. The nearest name is no help, as "Mh" is nearest to "h"."""
+    names = {factor: name for name, factor in reversed(units.items())}
+    return f"has the unknown unit {unit!r}; expected one such as {', '.join(map(names.__getitem__, sorted(names)))}"
 
 
 def hours(value: object, decimal: DecimalMark = None) -> float:

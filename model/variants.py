@@ -9,6 +9,8 @@ from rotawatt.model.errors import InputError, shown, suggest
 from rotawatt.model.scenario import TABLES, Scenario
 from rotawatt.model.spec import key_name
 
+NO_HOT_SPARE = "Switching takes no time here. Without a hot spare, the bus must hold up while a cold one starts."
+
 
 def resized(scenario: Scenario, hot: int, cold: int, needed: int | None = None) -> Scenario:
     """`scenario` with other numbers of channels, and whatever depends on those numbers made to fit.

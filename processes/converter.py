@@ -1,11 +1,13 @@
 """A converter on a SimPy environment: the processes put together."""
 
+import logging
 import math
+from weakref import WeakKeyDictionary
 
 import simpy
 
 from rotawatt.model import units
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.history import Account, History
 from rotawatt.model.policy import Policy
 from rotawatt.model.sampling import check_seed
@@ -17,12 +19,17 @@ from rotawatt.processes.events import FAILURE, Steps
 from rotawatt.processes.site import Site
 from rotawatt.processes.trace import Trace
 
+log = logging.getLogger("rotawatt")
+
+_HISTORIES: WeakKeyDictionary[simpy.Environment, set[tuple[int, int]]] = WeakKeyDictionary()
+
 
 class Converter:
     """History number `run` of `seed`, living on your environment, whose time is in hours.
 
     `failed` is an event to wait on; its value is the cause. The converter starts now, counts its own times from now,
-    and takes no notice of the mission's end: run the environment for as long as you like.
+    and takes no notice of the mission's end: run the environment for as long as you like. Converters that are to
+    fail independently need a `run` each.
     """
 
     def __init__(
@@ -35,7 +42,11 @@ class Converter:
         policy: Policy | None = None,
         tracing: bool = True,
     ) -> None:
+        expect("scenario", scenario, Scenario, "load_scenario")
         self.scenario, self.seed, self.run = scenario, check_seed(seed), run
+        if (self.seed, run) in (taken := _HISTORIES.setdefault(env, set())):
+            log.warning("Two converters share seed %d and run %d, so they are not independent; vary run.", seed, run)
+        taken.add((self.seed, run))
         self.site = Site(env, scenario, self.seed, run, Trace(scenario) if tracing else None)
         self.control = ControlNode(self.site, policy)
         self.failed: simpy.Event = self.control.failed

@@ -35,6 +35,8 @@ def load_chain(path: FileName) -> "Chain":
         for name, row, values in zip(names, rows, matrix, strict=True)
         if (fault := row_fault(values))
     ]
+    if faults and not any(map(row_fault, zip(*matrix, strict=True))):
+        faults.insert(0, f"{path}: the columns sum to 1, and the rows do not; transpose it, so that a row is 'from'")
     if faults:
         raise InputError("\n".join(faults[:10]))
     with located(path):

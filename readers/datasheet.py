@@ -1,15 +1,18 @@
 """Datasheet points: a load, a temperature, and a FIT figure, a rate, an MTBF or a gamma-percent life."""
 
+import logging
 import math
 import re
 from functools import partial
 
 from rotawatt.model import limits, units
 from rotawatt.model.datasheet import DatasheetPoint
-from rotawatt.model.errors import InputError, located
+from rotawatt.model.errors import InputError, located, shown
 from rotawatt.model.stress import ZERO_CELSIUS
 from rotawatt.readers.tables import Row, Table, heading, read_table
 from rotawatt.readers.text import FileName
+
+log = logging.getLogger("rotawatt")
 
 _COLUMNS = {
     "load": ("output load", "load factor", "нагрузка", "навантаження"),
@@ -23,14 +26,16 @@ _COLUMNS = {
 _FIGURES = ("fit", "failure_rate", "mtbf", "life")
 _DEGREES = dict.fromkeys(["°c", "c", "°с", "с", "℃", "deg c", "degc"], 1.0)
 _SHARE = {"%": 0.01}
+_TIMES = units.HOURS | dict.fromkeys(["10^6 h", "1e6 h", "million h", "million hours", "млн ч"], 1e6)
+_NUMBERING = ("", "#", "№", "n", "no", "no.", "point", "№ п/п")
 _UNITS = {
     "load": _SHARE,
     "gamma": _SHARE,
     "temperature": _DEGREES | dict.fromkeys(["k", "к"], 1.0),
     "fit": dict.fromkeys(["fit", "1e-9/h"], units.FIT),
-    "failure_rate": units.PER_HOUR,
-    "mtbf": units.HOURS,
-    "life": units.HOURS,
+    "failure_rate": units.PER_HOUR | dict.fromkeys(["1e-6/h", "10^-6/h", "/10^6 h", "per 10^6 h"], 1e-6),
+    "mtbf": _TIMES,
+    "life": _TIMES,
 }
 
 
@@ -46,11 +51,25 @@ def load_points(path: FileName) -> list[DatasheetPoint]:
         raise table.error(header, "expected a column named FIT, failure_rate, MTBF or life")
     if "life" in places and "gamma" not in places:
         raise table.error(header, "needs a gamma column beside it, such as 0.975", places["life"])
-    for column, text in enumerate(header.cells):
-        if column not in places.values() and re.search("load|нагруз|навантаж", heading(text)):
-            raise table.error(header, "looks like the load; name it 'load', as a share of the rating", column)
+    for row in rows:
+        table.check_width(header, row)
+    _check_other_columns(table, places, header, rows)
     sheet = _Sheet(table, places, header)
     return [sheet.point(row) for row in rows]
+
+
+def _check_other_columns(table: Table, places: dict[str, int], header: Row, rows: tuple[Row, ...]) -> None:
+    """A load that went unread would be taken as full, and its effect put down to the temperature."""
+    others = [k for k, text in enumerate(header.cells) if k not in places.values() and heading(text) not in _NUMBERING]
+    for column in others:
+        if re.search("load|нагруз|навантаж", heading(header.cells[column])):
+            raise table.error(header, "looks like the load; name it 'load', as a share of the rating", column)
+        if "load" not in places and any(table.is_number(row.cells[column]) for row in rows):
+            problem = "is not known; if it is the load, name it 'load'; if not, remove it or add a load column"
+            raise table.error(header, problem, column)
+    if others:
+        names = ", ".join(shown(header.cells[column]) for column in others[:10])
+        log.warning("These columns of %s are not read: %s.", table.source, names)
 
 
 class _Sheet:
@@ -60,8 +79,7 @@ class _Sheet:
             found = re.search(r"[(\[,%°].*", heading(header.cells[column]))
             unit = found[0].strip("()[],. ") if found else ""
             if unit and unit not in _UNITS[name]:
-                allowed = ", ".join(list(_UNITS[name])[:8])
-                raise table.error(header, f"has the unknown unit {unit!r}; expected one such as {allowed}", column)
+                raise table.error(header, units.unknown(unit, _UNITS[name]), column)
             self._units[name] = unit
 
     def point(self, row: Row) -> DatasheetPoint:

@@ -89,8 +89,11 @@ def _columns(table: Table, wanted: Mapping[str, Sequence[str]]) -> tuple[dict[st
     if table.find_header(wanted, _ENDS) is None and _lacks_header(table, len(wanted)):
         return dict(zip(wanted, range(len(table.rows[0].cells)), strict=False)), table.rows, []
     columns, header, rows = table.header(wanted, list(_ENDS))
+    for row in rows if "cost" in columns else ():
+        table.check_width(header, row)
     used = [column for column in range(len(header.cells)) if any(row.cells[column] for row in rows)]
-    others = [shown(header.cells[column]) for column in used if column not in columns.values()]
+    titles = [shown(title) if title else f"column {number}" for number, title in enumerate(header.cells, 1)]
+    others = [titles[column] for column in used if column not in columns.values()]
     return columns, rows, [f"These columns of {table.source} are not read: {listed(others)}."] if others else []
 
 

@@ -41,9 +41,11 @@ def load_harmonics(path: FileName) -> list[Harmonic]:
     table = read_table(path)
     columns, header, rows = table.header(_HARMONICS, list(_HARMONICS))
     radians = _unit(header.cells[columns["phase"]]).startswith(("rad", "рад"))
+    if _unit(header.cells[columns["amplitude"]]).startswith(("db", "дб")):
+        raise table.error(header, "is in decibels; give amplitudes in volts or in %", columns["amplitude"])
     found: dict[int, Harmonic] = {}
     for row in rows:
-        _check_width(table, header, row)
+        table.check_width(header, row)
         order = table.number(row, columns["order"])
         amplitude = table.number(row, columns["amplitude"], _amplitude)
         phase = table.number(row, columns["phase"], _radians if radians else _degrees)
@@ -63,7 +65,7 @@ def load_harmonic_limits(path: FileName) -> HarmonicLimits:
     columns, header, rows = table.header(_LIMITS, ["order"])
     _check_limit_columns(table, columns, header, rows)
     for row in rows:
-        _check_width(table, header, row)
+        table.check_width(header, row)
     found: dict[str, Any] = {}
     for name, total in _TOTALS.items():
         if name in columns:
@@ -115,13 +117,6 @@ def _check_limit_columns(table: Table, columns: dict[str, int], header: Row, row
     for column in named:
         if (unit := _unit(header.cells[column])) and not re.search("%|percent|процент|відсот", unit):
             raise table.error(header, f"limits must be in %, and this heading gives {unit!r}", column)
-
-
-def _check_width(table: Table, header: Row, row: Row) -> None:
-    for column, (title, cell) in enumerate(zip(header.cells, row.cells, strict=True)):
-        if column and not title and table.is_number(cell):
-            problem = "has no heading; if a decimal comma has split a number, separate the columns with semicolons"
-            raise table.error(row, problem, column)
 
 
 def _unit(title: str) -> str:

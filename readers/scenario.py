@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rotawatt.model.errors import InputError, located
-from rotawatt.model.scenario import FORMAT, Scenario
+from rotawatt.model.scenario import Scenario
 from rotawatt.model.spec import key_name
+from rotawatt.model.stamp import FORMAT
 from rotawatt.readers.text import FileName, read_text
 from rotawatt.readers.timetable import load_timetable
 from rotawatt.readers.toml import read_toml

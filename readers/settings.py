@@ -1,7 +1,7 @@
 """The values of a sweep as a command line gives them: KEY=VALUES."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -35,14 +35,25 @@ def _listed(text: str) -> list[object]:
         raise InputError("has an empty value")
     if ";" not in text and any(re.match(r"0\d", item) for item in items[1:]):
         raise InputError("is ambiguous: commas set values apart; write numbers as 1000 or 0.001, or use semicolons")
+    _check_units(items)
     lists = {item: tuple(filter(str.strip, item[1:-1].split(","))) for item in items if item[0] + item[-1] == "[]"}
     return [lists.get(item, item) for item in items]
+
+
+def _check_units(items: Sequence[str]) -> None:
+    """In "1,2,4 weeks", the unit may be meant for all the values."""
+    *others, last = items
+    unit = re.fullmatch(r"[\d.,]+(?:e[+-]?\d+)? ?([^\d.,e ].*)", last, re.IGNORECASE)
+    bare = all(re.fullmatch(r"[\d.,]+(e[+-]?\d+)?|none|inf", item, re.IGNORECASE) for item in others)
+    if unit and bare and any(re.search("[1-9]", item) for item in others):
+        raise InputError(f"is ambiguous: {shown(unit[1])} follows the last value only; give each value its unit")
 
 
 def _range(text: str) -> list[object]:
     start, stop, *rest = (part.strip() for part in text.split(":"))
     if not rest or [word.lower() for word in rest[1:]] not in ([], ["log"]):
         raise InputError(f"must be {_FORMS}")
+    _check_units([start, stop])
     count = int(checked("COUNT", rest[0], whole(2, limits.SWEEP_POINTS)))
     ends = [checked(name, end, _amount) for name, end in (("START", start), ("STOP", stop))]
     if rest[1:] and min(ends) <= 0:

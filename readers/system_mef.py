@@ -42,7 +42,12 @@ class _Tag:
 
     def number(self, attribute: str, check: Any) -> float:
         self.parts((), 0, 0)
+        self.check_unit("hours", "hours-1", "float", "int")
         return checked(f"line {self.line}: <{self.name}> {attribute}", self.get(attribute), check)
+
+    def check_unit(self, *allowed: str) -> None:
+        if (unit := self.attributes.get("unit", allowed[0])) not in allowed:
+            raise self.error(f"unit = {shown(unit)}: must be hours; times are in hours, and rates per hour")
 
     def parts(self, allowed: Collection[str], least: int = 0, most: float = math.inf) -> list["_Tag"]:
         """The children, which must be among `allowed`, and from `least` to `most` in number."""
@@ -161,6 +166,7 @@ class _Model:
 def _element(tag: _Tag) -> Element:
     if not tag.children:
         raise tag.error(f"gives {shown(tag.get('name'))} no probability; it needs <float> or <exponential>")
+    tag.check_unit("hours", "hours-1", "float")
     (law,) = tag.parts(["float", "int", "exponential"], 1, 1)
     if law.name != "exponential":
         return Element(failure_probability=law.number("value", as_probability))
@@ -170,6 +176,5 @@ def _element(tag: _Tag) -> Element:
     rate = first.number("value", as_rate)
     if second.name != "system-mission-time":
         return Element(failure_probability=-math.expm1(-rate * second.number("value", _as_hours)))
-    if (unit := second.attributes.get("unit", "hours")) != "hours":
-        raise second.error(f"unit = {shown(unit)}: must be hours")
+    second.check_unit("hours")
     return Element(failure_rate=rate)

@@ -50,6 +50,13 @@ class Table:
         """Whether `cell` is a number or a percentage, however ambiguous."""
         return re.fullmatch(r"[+\u2212-]?[.,]?\d[\d ,.']*([eE][+\u2212-]?\d+)? ?%?", cell) is not None
 
+    def check_width(self, header: Row, row: Row) -> None:
+        """Refuse a number without a heading, which is what a decimal comma between commas leaves behind."""
+        for column, (title, cell) in enumerate(zip(header.cells, row.cells, strict=True)):
+            if column and not title and self.is_number(cell):
+                problem = "has no heading; if a decimal comma has split a number, separate the columns with semicolons"
+                raise self.error(row, problem, column)
+
     @cached_property
     def decimal(self) -> units.DecimalMark:
         """The table's decimal mark, where its cells or its semicolons show it."""
@@ -134,7 +141,7 @@ def _delimited(text: str) -> tuple[str, Iterator[tuple[int, Sequence[str]]]]:
     limits.require(text.count(delimiter) + text.count("\n"), limits.TABLE_CELLS, "cells")
     if delimiter == " ":
         text = "\n".join(line.strip() for line in text.split("\n"))
-    text = re.sub(r"(?m)^[ \t]*#(?: .*|#.*|)$", "", text)
+    text = _without_comments(text, delimiter)
 
     def rows() -> Iterator[tuple[int, Sequence[str]]]:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
@@ -149,6 +156,18 @@ def _delimited(text: str) -> tuple[str, Iterator[tuple[int, Sequence[str]]]]:
             raise error if isinstance(error, InputError) else InputError(f"row {line}: {error}") from None
 
     return delimiter, rows()
+
+
+def _without_comments(text: str, delimiter: str) -> str:
+    """A line that starts with a name such as "# 1" is no comment if that name is a cell elsewhere."""
+    mark = re.escape(delimiter)
+    names = {name.strip() for name in re.findall(rf"{mark} ?(# [^{mark}\n]+)", text)}
+
+    def kept(line: re.Match[str]) -> str:
+        first, more, _ = line[0].partition(delimiter)
+        return line[0] if more and first.strip() in names else ""
+
+    return re.sub(r"(?m)^[ \t]*#(?: .*|#.*|)$", kept, text)
 
 
 def _delimiter(text: str) -> str:

@@ -26,7 +26,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1251", "cp1252", "cp866", "koi8-u", "mac-cyrillic", "iso8859-5", "cp1250", "cp850", "mac-roman")
-_COMMON = frozenset("оеаинтсрвлкмдпуяыіьбзчжгйéèàäöüßçñáíóúåø°µ№«»—–±·×\u00a0")
+_BY_FREQUENCY = "оеаинтсрвлкмдпуяыіьбзчжгйхшюцщэфєїёъґ"
+_COMMON = frozenset(_BY_FREQUENCY[:25] + "éèàäöüßçñáíóúåø°µ№«»—–±·×\u00a0")
+_WINDOWS_LEAD = 20  # places in the frequency list; ten of them are about a factor of e in likelihood
 _BLANKS = {0x00A0: " ", 0x202F: " ", 0x2007: " ", 0x2009: " ", 0x200B: None, 0xFEFF: None}
 
 
@@ -47,6 +49,8 @@ def files_read() -> list[Path]:
 
 def read_bytes(path: FileName, limit: int = limits.FILE_BYTES) -> bytes:
     """A file's bytes, if there are no more than `limit`."""
+    if re.search(r"[\b\t\n\f\r]", str(path)) and not os.path.lexists(path):
+        raise InputError(f"{str(path)!r}: is not a file name; a backslash needs 'single quotes', or write / for it")
     try:
         with Path(path).open("rb") as file:
             data = file.read(limit + 1)
@@ -101,12 +105,20 @@ def _guess(data: bytes) -> str:
     sample = data[start : start + 20_000]
     scores = {page: _plausibility(sample.decode(page, "replace")) for page in _CODE_PAGES}
     best = max(scores, key=scores.__getitem__)
+    if scores["cp1251"] > 0.5 and _rarity(sample, "cp1251") <= _rarity(sample, best) + _WINDOWS_LEAD:
+        return "cp1251"  # its capitals are KOI8's small letters, so only the letters' frequencies tell the two apart
     if scores[best] > 0.5:
         return best
     from charset_normalizer import from_bytes
 
     match = from_bytes(data[: start + 20_000]).best()
     return match.encoding if match else best
+
+
+def _rarity(data: bytes, page: str) -> int:
+    """How unusual the letters are for Russian or Ukrainian. Short words are left out, as many are abbreviations."""
+    letters = b"".join(set(re.findall(rb"[\x80-\xff]{4,}", data))).decode(page, "replace").lower()
+    return sum(_BY_FREQUENCY.index(letter) if letter in _BY_FREQUENCY else 60 for letter in letters)
 
 
 def _plausibility(text: str) -> float:

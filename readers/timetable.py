@@ -1,5 +1,6 @@
 """Timetable files: a row per channel and a column per period."""
 
+import logging
 import re
 
 from rotawatt.model.errors import InputError
@@ -7,6 +8,10 @@ from rotawatt.model.timetable import Timetable
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
 
+log = logging.getLogger("rotawatt")
+
+_CHANNEL = re.compile(r"(ch|channel|канал)\W*\d+", re.IGNORECASE)
+_PERIOD = re.compile(r"(period|период|період)\W*\d+", re.IGNORECASE)
 _ON = ("on", "раб", "работа", "роб", "робота", "вкл", "увімк")
 _OFF = ("off", "standby", "ож", "ожидание", "оч", "очік", "очікування", "выкл", "откл", "вимк")
 _WORDS = dict.fromkeys(_ON, True) | dict.fromkeys(_OFF, False)
@@ -25,9 +30,18 @@ def load_timetable(path: FileName) -> Timetable:
     states = [[_state(table, row, column, words) for column in range(labelled, len(row.cells))] for row in rows]
     if not states[0]:
         raise table.error(rows[0], "has no periods")
+    _check_headings(table, table.rows[start - 1].cells[labelled:] if start else (), rows)
     if labelled:
         states = [states[index] for index in _channel_order(table, rows)]
     return Timetable.from_grid(states)
+
+
+def _check_headings(table: Table, headings: tuple[str, ...], rows: tuple[Row, ...]) -> None:
+    """A whole rotation is square, so only its headings show that it lies on its side."""
+    if any(map(_CHANNEL.fullmatch, headings)) or any(_PERIOD.fullmatch(row.cells[0]) for row in rows):
+        raise InputError(f"{table.source}: has a row per period; transpose it, to a row per channel")
+    if headings and all(map(table.is_number, headings)) and headings[1:2] not in ((), ("1",), ("2",)):
+        log.warning("The times that head %s are not read: each column lasts one rotation.period.", table.source)
 
 
 def _word(cell: str) -> str:

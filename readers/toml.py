@@ -49,6 +49,8 @@ def _explain(text: str, error: ValueError) -> str:
         problem = f"is ambiguous: write {value.replace(',', '')} or, for a decimal comma, {value.replace(',', '.')}"
     elif re.fullmatch(r"[+-]?\d+,\d+([eE][+-]?\d+)?", value):
         problem = f"TOML has no decimal comma; write {value.replace(',', '.')}"
+    elif not _NOT_STRUCTURE.sub("", line.partition("=")[0]).isascii():
+        problem = 'a name in other than Latin letters needs quotes, as in [elements."сеть"]'
     elif "\\" in value:
         problem = "a backslash needs 'single quotes', or write / for it"
     elif re.fullmatch(r"[\w.,%/°+ -]+", value) and "overwrite" not in problem:

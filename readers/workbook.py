@@ -6,9 +6,11 @@ import logging
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import EMPTY_CELL
 
 from rotawatt.model import limits
 from rotawatt.model.errors import InputError, LimitError
@@ -35,7 +37,10 @@ def _first_table(data: bytes) -> list[tuple[int, Sequence[str]]]:
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     fallback: list[tuple[int, Sequence[str]]] = []
     for sheet in sheets:
-        rows = list(_rows(sheet))
+        blanks: set[tuple[int, int]] = set()
+        rows = list(_rows(sheet, blanks))
+        if blanks:
+            _check_formulas(data, sheet.title, blanks)
         if any(sum(map(bool, cells)) > 1 for _, cells in rows):
             if len(sheets) > 1:
                 log.warning("The workbook has %d sheets; %r was read.", len(sheets), sheet.title)
@@ -44,13 +49,25 @@ def _first_table(data: bytes) -> list[tuple[int, Sequence[str]]]:
     return fallback
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, Sequence[str]]]:
+def _check_formulas(data: bytes, title: str, blanks: set[tuple[int, int]]) -> None:
+    """A formula that a script wrote, and no spreadsheet has worked out, would pass for an empty cell."""
+    sheet: Any = openpyxl.load_workbook(io.BytesIO(data), read_only=True)[title]
+    sheet.reset_dimensions()
+    for cell in chain.from_iterable(sheet.iter_rows()):
+        if cell.data_type == "f" and (cell.row, cell.column) in blanks:
+            raise InputError(f"cell {cell.coordinate}: its formula has no stored value; open and save the workbook")
+
+
+def _rows(sheet: Any, blanks: set[tuple[int, int]]) -> Iterator[tuple[int, Sequence[str]]]:
+    """`blanks` gets the places of the cells that are stored without a value."""
     sheet.reset_dimensions()  # the stated size is often wrong
     count = 0
     for line, cells in enumerate(sheet.iter_rows(), 1):
         count += max(1, len(cells))
         if count > limits.TABLE_CELLS:
             raise LimitError(f"has more than the limit of {limits.TABLE_CELLS:,} cells")
+        empty = (cell for cell in cells if cell.value is None and cell.data_type == "n" and cell is not EMPTY_CELL)
+        blanks.update((cell.row, cell.column) for cell in empty)
         if cells:
             yield line, [_text(cell) for cell in cells]
 

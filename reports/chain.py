@@ -4,6 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from rotawatt.model.chain import ChainResult
+from rotawatt.model.errors import expect
 from rotawatt.reports.plots import MARKERS, axes_or_new, plain, series
 
 _LINES = 12
@@ -11,6 +12,7 @@ _LINES = 12
 
 def plot_chain(result: ChainResult, ax: Axes | None = None) -> Axes:
     """Each state's probability against the step; of many states, the twelve likeliest."""
+    expect("result", result, ChainResult, "run_chain")
     ax = axes_or_new(ax)
     states, steps = result.likeliest(_LINES), len(result.probabilities)
     lines = []

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.axes import Axes
 
+from rotawatt.model.errors import expect
 from rotawatt.model.result import Result
 from rotawatt.reports.plots import axes_or_new, hours_axis, new_figure, plain, series
 
@@ -30,7 +31,8 @@ def plot_unreliability(results: Results, ax: Axes | None = None) -> Axes:
     for index, (name, result) in enumerate(_named(results).items()):
         time, failing, low, high = result.points[1:101].T
         ax.plot(time, np.where(failing > 0, failing, np.nan), label=plain(name), **series(index))
-        ax.fill_between(time, low, high, color=series(index)["color"], alpha=0.2, linewidth=0)
+        seen = (failing > 0) | (failing[-1] == 0)  # before the first failure, the band would only hide other curves
+        ax.fill_between(time, low, high, where=seen, color=series(index)["color"], alpha=0.2, linewidth=0)
         ends.append(max(failing[-1] or high[-1], 1e-200))
     ax.set_ylim(min(ends) / 1e3, min(1.5, 3 * max(ends)))
     ax.set_yscale("log")
@@ -44,7 +46,9 @@ def plot_result(result: Result) -> tuple[Axes, Axes]:
 
 
 def _named(results: Results) -> Mapping[str, Result]:
-    if not isinstance(results, Result):
+    for result in results.values() if isinstance(results, Mapping) else [results]:
+        expect("result", result, Result, "run")
+    if isinstance(results, Mapping):
         return results
     layout = results.scenario.converter
     return {f"{layout.needed}+{layout.hot}+{layout.cold} ({results.method})": results}

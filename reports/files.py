@@ -8,12 +8,10 @@ import re
 import secrets
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, is_dataclass
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rotawatt.model.errors import InputError
-from rotawatt.model.scenario import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,11 +22,6 @@ PLOTS = (".png", ".svg", ".pdf")
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"[+-]?[\d.]+(e[+-]?\d+)?", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
-
-
-def stamped(record: Mapping[str, Any]) -> dict[str, Any]:
-    """A result's record, headed by the version of its format and of the product."""
-    return {"format": FORMAT, "version": version("rotawatt"), **record}
 
 
 def to_json(record: Any, indent: int | None = None) -> str:

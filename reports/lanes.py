@@ -32,7 +32,8 @@ def time_window(window: Window | None, end: float) -> tuple[float, float]:
     start = 0.0 if first is None else checked("the window's start", first, units.hours)
     stop = end if last is None else min(end, checked("the window's end", last, units.hours))
     if window and not 0 <= start < stop:
-        raise InputError(f"window = {start:g} to {stop:g} h: must be a stretch of the history, which is 0 to {end:g} h")
+        given = ":".join("" if side is None else str(side) for side in window)
+        raise InputError(f"window = {given}: must be a stretch of the history, which is 0 to {end:g} h")
     return start, stop if stop > start else start + 1
 
 

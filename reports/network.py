@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 from rotawatt.model import limits
+from rotawatt.model.errors import expect
 from rotawatt.model.network.graph import Network, Pair, counted
 from rotawatt.model.network.result import WEAK_LINKS_SHOWN, Survivability
 from rotawatt.reports.plots import COLOURS, MARKERS, axes_or_new, new_figure, plain, series
@@ -36,6 +37,7 @@ _NODES: dict[str, dict[str, Any]] = {
 
 def plot_network(result: Survivability, ax: Axes | None = None) -> Axes:
     """The network, at its coordinates where most nodes have them. Parallel links are bowed apart."""
+    expect("result", result, Survivability, "survivability")
     network = result.network
     limits.require(len(network.nodes), limits.NETWORK_DESIGN_NODES, "nodes to draw")
     ax, points = axes_or_new(ax, 8, 6.5), _layout(network)
@@ -165,7 +167,9 @@ def _name_nodes(ax: Axes, network: Network, points: Points, places: Iterable[int
 def plot_survivability(results: Results, ax: Axes | None = None) -> Axes:
     """The connected share (open marks) and the index (filled) against the hits, for one result or several by name."""
     ax = axes_or_new(ax)
-    named = {"": results} if isinstance(results, Survivability) else results
+    named = results if isinstance(results, Mapping) else {"": results}
+    for result in named.values():
+        expect("result", result, Survivability, "survivability")
     curves = [
         (", ".join(filter(None, (name, str(structure) if result.added else ""))), curve)
         for name, result in named.items()
@@ -174,6 +178,8 @@ def plot_survivability(results: Results, ax: Axes | None = None) -> Axes:
     for column, word in (("connected_share", "share"), ("index", "index")):
         for number, (name, curve) in enumerate(curves):
             style: dict[str, Any] = series(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 5}
+            if len(named) == 1:  # the colours of the drawing
+                style["color"] = ("0.35", _LINKS["added link"]["color"])[number]
             style |= {"markerfacecolor": "white", "linewidth": 1} if word == "share" else {"linewidth": 2}
             ax.plot(curve["hits"], curve[column], label=plain(f"{word}, {name}" if name else word), **style)
             band = curve[f"{column}_low"], curve[f"{column}_high"]

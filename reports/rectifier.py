@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from rotawatt.model.errors import InputError, shown, suggest
+from rotawatt.model.errors import InputError, expect, shown, suggest
 from rotawatt.model.rectifier.spectrum import Spectrum
 from rotawatt.reports.plots import COLOURS, axes_or_new, new_figure
 
@@ -24,6 +24,7 @@ _LABELS: dict[Quantity, str] = {
 
 def plot_waveform(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quantity = "dc_voltage") -> Axes:
     """One period of the DC voltage with its mean, or of phase A's "line_current"."""
+    expect("spectrum", spectrum, Spectrum, "harmonics")
     label = _label(quantity)
     ax = axes_or_new(ax)
     ax.plot(spectrum.waveform.angle, getattr(spectrum.waveform, quantity), color=COLOURS[0], linewidth=1.2)
@@ -40,6 +41,7 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quant
 
     The current is shown without its fundamental, and each order in its worst phase, as the limits judge it.
     """
+    expect("spectrum", spectrum, Spectrum, "harmonics")
     label = _label(quantity)
     ax = axes_or_new(ax)
     if quantity == "dc_voltage":

@@ -22,7 +22,7 @@ def plot_compare(study: Study, ax: Axes | None = None) -> Axes:
 def plot_tune(study: Study, ax: Axes | None = None) -> Axes:
     """Unreliability against the period, with the level without rotation and the periods that do about as well."""
     ax, answer = axes_or_new(ax), study.answer
-    still = answer["unreliability_still"]
+    still = answer["unreliability_without_rotation"]
     ax.axhline(still.value, color=COLOURS[1], linestyle="--", label="no rotation")
     if len(tried := study[np.isfinite(study["period"])]):
         draw_figure(ax, tried["period"], tried, "unreliability", color=COLOURS[0], marker="o", label="with rotation")
@@ -41,13 +41,10 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
     on_front = study["on_front"] if "cost" in study else study.groupby("spares")["unreliability"].rank("first") == 1
     front, chosen = study[on_front].sort_values(across), study[study["chosen"]]
     ax.scatter(study[across], study["unreliability"], 14, "0.6", label="other layouts")
-    label = "front" if "cost" in study else "best split"
-    draw_figure(ax, front[across], front, "unreliability", color=COLOURS[0], marker="o", label=f"{label} (hot+cold)")
-    for row in front.iloc[:: 1 + len(front) // 16].to_dict("records"):
-        place = row[across], row["unreliability"]
-        ax.annotate(
-            f"{row['hot']}+{row['cold']}", place, (-9, -9), textcoords="offset points", ha="right", size="small"
-        )
+    regrouped = study["channels_per_unit"].nunique() > 1
+    label = ("front" if "cost" in study else "best split") + f" (hot+cold{'/per unit' * regrouped})"
+    draw_figure(ax, front[across], front, "unreliability", color=COLOURS[0], marker="o", label=label)
+    _name_layouts(ax, front, across, regrouped)
     ax.axhline(allowed := study.answer["allowed_unreliability"], color=COLOURS[1], linestyle="--", label="target")
     if len(chosen):
         ax.scatter(chosen[across], chosen["unreliability"], label="fewest spares", **_CHOSEN)
@@ -55,6 +52,18 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.margins(0.08)
     return finish(ax, across, [*study["unreliability"], allowed])
+
+
+def _name_layouts(ax: Axes, front: pd.DataFrame, across: str, regrouped: bool) -> None:
+    """Label the points of `front`, but for those too close to the last label."""
+    places = np.column_stack([front[across], np.log(np.maximum(front["unreliability"], 1e-300))])
+    places = places / np.maximum(np.ptp(places, axis=0), 1e-12)
+    last = np.full(2, np.inf)
+    for row, place in zip(front.to_dict("records"), places, strict=True):
+        if (np.abs(place - last) > (0.09, 0.05)).any():
+            name, last = f"{row['hot']}+{row['cold']}" + f"/{row['channels_per_unit']}" * regrouped, place
+            point = row[across], row["unreliability"]
+            ax.annotate(name, point, (-7, -11), textcoords="offset points", ha="right", size="small")
 
 
 def plot_control(study: Study, ax: Axes | None = None) -> Axes:
@@ -78,6 +87,8 @@ def finish(ax: Axes, across: str, unreliabilities: Any) -> Axes:
     values = np.asarray(unreliabilities, float)
     if (values > 0).any() and values.max() > 5 * values[values > 0].min():
         ax.set_yscale("log")
+    else:  # a common factor above the axis would run into the legend
+        ax.yaxis.set_major_formatter("{x:.7g}")
     ax.set_xlabel(across)
     ax.set_ylabel("unreliability over the mission")
     ax.grid(color="0.92")

@@ -25,5 +25,5 @@ _PLOTS: dict[str, Callable[[Study, Axes | None], Axes]] = {
 def plot_study(study: Study, ax: Axes | None = None) -> Axes:
     """The plot that the study's command saves."""
     if not isinstance(study, Study):
-        raise InputError("plot_study takes a study as its function returned it; a slice of one is a plain DataFrame")
+        raise InputError("study: must be a Study as its function returned it; a slice of one is a plain DataFrame")
     return _PLOTS[study.kind](study, ax)

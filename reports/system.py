@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from rotawatt.model.errors import expect
 from rotawatt.model.system.history import SystemHistory
 from rotawatt.model.system.result import SystemResult
 from rotawatt.reports.lanes import Span, Window, draw_lanes, legend_above, time_window
@@ -27,10 +28,11 @@ _BARS = 15
 
 def plot_weakest(result: SystemResult, ax: Axes | None = None) -> Axes:
     """The weakest elements: their share in system failures or, from the exact method, Fussell-Vesely."""
+    expect("result", result, SystemResult, "run_system")
     ax = axes_or_new(ax)
     rows = result.ranking[:_BARS]
     values = np.array([row.share.value if row.share else row.fussell_vesely or 0.0 for row in rows])
-    ax.barh(range(len(rows)), values, color="#7FB2D6")
+    bars = ax.barh(range(len(rows)), values, color="#7FB2D6")
     if ends := [(row.share.low, row.share.high) for row in rows if row.share]:
         ax.errorbar(
             values, range(len(rows)), xerr=np.abs(np.array(ends).T - values), fmt="none", color="black", capsize=3
@@ -38,6 +40,9 @@ def plot_weakest(result: SystemResult, ax: Axes | None = None) -> Axes:
     elif not values.any():
         ax.text(0.5, 0.5, "no system failure", transform=ax.transAxes, ha="center")
         ax.set_xlim(0, 1)
+    else:
+        ax.bar_label(bars, fmt="%.3g", padding=3, fontsize="small")
+        ax.margins(x=0.12)
     ax.set_yticks(range(len(rows)), [plain(row.element, 30) for row in rows])
     ax.invert_yaxis()
     ax.set_xlabel("share in system failures" if result.runs else "Fussell-Vesely importance")
@@ -66,6 +71,7 @@ def plot_system_timeline(history: SystemHistory, ax: Axes | None = None, *, wind
 
     A gap of seconds is too thin to see in a year, so every interruption has a mark as well.
     """
+    expect("history", history, SystemHistory, "trace_system")
     start, stop = time_window(window, history.end)
     lanes = {name: lane for lane, name in enumerate([*history.system.elements, ""])}
     ax = axes_or_new(ax, 11, min(11.0, 1.5 + 0.36 * len(lanes)))

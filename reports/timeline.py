@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from rotawatt.model import stress
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.history import Event, History, lane_states
 from rotawatt.reports.lanes import Span, Window, draw_lanes, legend_above, time_window
 from rotawatt.reports.plots import COLOURS, axes_or_new, hours_axis, new_figure
@@ -37,6 +37,7 @@ def plot_timeline(
 
     `window` is a start and an end, such as `(0, "8 weeks")`.
     """
+    expect("history", history, History, "trace")
     start, stop = time_window(window, history.end)
     count = history.scenario.converter.channels
     if ax is None:

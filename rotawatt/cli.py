@@ -1,5 +1,6 @@
 """The `rotawatt` command. Errors are printed here, and nowhere else."""
 
+import codecs
 import gc
 import io
 import logging
@@ -14,6 +15,8 @@ from rotawatt import __version__
 from rotawatt.commands import chain, converter, network, rectifier, start, studies, system
 from rotawatt.model.errors import InputError
 from rotawatt.readers.text import watching
+
+_SIGNS = str.maketrans({"×": "x", "±": "+/-", "–": "-", "−": "-", "°": " deg ", "·": "*", "…": "..."})
 
 
 def _print_version(asked: bool) -> None:
@@ -80,11 +83,19 @@ def execute(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
+def _spelled(error: UnicodeError) -> tuple[str, int]:
+    """What stands in for the signs that a legacy code page lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    lacking = error.object[error.start : error.end].translate(_SIGNS)
+    return lacking.encode("ascii", "backslashreplace").decode(), error.end
+
+
 def main() -> None:
+    codecs.register_error("rotawatt.spelled", _spelled)
     os.environ["MPLBACKEND"] = "agg"  # plots go to files
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a legacy console lacks some letters
+            stream.reconfigure(errors="rotawatt.spelled")
     gc.set_threshold(100_000)  # imports and compilation make many lasting objects, and collecting finds nothing
     status = execute()
     gc.freeze()  # nor need they be searched on the way out

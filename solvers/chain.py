@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rotawatt.model import limits
 from rotawatt.model.chain import Absorption, Chain, ChainResult
-from rotawatt.model.errors import InputError
+from rotawatt.model.errors import InputError, expect
 from rotawatt.model.lifetimes import Floats
 from rotawatt.model.spec import checked, whole
 
@@ -18,8 +18,7 @@ def run_chain(chain: Chain, steps: int | None = None, *, start: str | int | None
     `start` is a state's name or its number from 1; by default, the first state. A chain with one matrix per step takes
     as many steps as it has matrices, unless told to take fewer.
     """
-    if not isinstance(chain, Chain):
-        raise InputError(f"chain: must be a Chain, not a {type(chain).__name__}; Chain(matrix) makes one")
+    expect("chain", chain, Chain, "load_chain or Chain(matrix)")
     if steps is None and not chain.varying:
         raise InputError("steps: is required, unless the chain has one matrix per step")
     most = len(chain.matrices) if chain.varying else limits.CHAIN_STEPS

@@ -42,7 +42,7 @@ def test_the_periods_keep_the_lower_bound_at_gamma_and_are_not_a_reliability():
     for row, (after, before) in zip(study.itertuples(), [(4, 9), (10, 15)], strict=True):
         assert row.period == pytest.approx(-math.log(0.95) / 1e-4 / before, rel=1e-3) and row.lower_bound >= 0.95
         assert row.upper_bound == pytest.approx(math.exp(-1e-4 * row.period * after))
-        assert row.own_lower_bound == pytest.approx(math.exp(-1e-2 * before))
+        assert row.given_lower_bound == pytest.approx(math.exp(-1e-2 * before))
     real = run(scenario.replace(rotation=None), mission_only=True).reliability.value  # perfect rotation changes nothing
     assert study.answer["reliability"].value == pytest.approx(real, rel=1e-3) and real < 0.5
     assert scenario.replace(rotation={key: study.answer[key] for key in ("period", "batch")}).rotation.batch == 2

@@ -6,6 +6,7 @@ import sys
 import time
 
 import pytest
+from system_support import random_system
 
 import rotawatt
 from support import converter
@@ -49,3 +50,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_figures(cluster):
     assert workers[0].wait(10) != 0
     assert shared.to_dict() == alone["fast"].to_dict()
     assert rotawatt.run(scenario, "des", runs=300, scheduler=address) == alone["des"]
+
+    system = random_system(1, maintained=True)
+    expected = rotawatt.run_system(system, "fast", runs=50_000).to_dict()
+    assert rotawatt.run_system(system, "fast", runs=50_000, scheduler=address).to_dict() == expected

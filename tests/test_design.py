@@ -70,6 +70,7 @@ def test_the_front_holds_just_the_layouts_that_nothing_beats():
         assert row.cost == 10 * count + 4 * math.ceil(count / row.channels_per_unit)
         assert row.on_front != any(one.cost <= row.cost and one.unreliability < row.unreliability for one in rows)
     assert study[study.on_front].channels_per_unit.nunique() > 1
+    assert study.answer["cheapest"]["cost"] == min(row.cost for row in rows if row.unreliability <= 0.01)
 
 
 @pytest.mark.parametrize(

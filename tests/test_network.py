@@ -120,7 +120,7 @@ def test_a_factor_never_falls_as_links_are_added(law):
 @pytest.mark.parametrize("seed", range(15))
 def test_sampling_agrees_with_counting(seed):
     case = Case(seed, 25, 40)
-    sampled, exact = case.ours(method="sample", runs=4000, seed=seed), case.ours()
+    sampled, exact = case.ours(method="fast", runs=4000, seed=seed), case.ours()
     assert_agrees(sampled.connected_share, exact.connected_share.value)
     both = sampled.weak_links.merge(exact.weak_links.drop_duplicates(["from", "to"]), on=["from", "to"])
     worst = both.iloc[both["share_if_lost_y"].argmin()]
@@ -131,13 +131,13 @@ def test_sampling_agrees_with_counting(seed):
 
 def test_the_interval_covers_the_truth_95_times_in_100():
     trials, truth, graph = 600, (30 - 4) / (30 * 5), nx.path_graph(31)  # a chain, as above
-    found = [survivability(graph, 0, 4, method="sample", runs=500, seed=seed).connected_share for seed in range(trials)]
+    found = [survivability(graph, 0, 4, method="fast", runs=500, seed=seed).connected_share for seed in range(trials)]
     covered = fmean(each.low <= truth <= each.high for each in found)
     assert abs(covered - 0.95) < SIGMAS * math.sqrt(0.95 * 0.05 / trials)
 
 
 def test_a_sample_without_a_loss_does_not_claim_certainty():
-    found = survivability(nx.complete_graph(12), 0, 11, method="sample", runs=1000).connected_share
+    found = survivability(nx.complete_graph(12), 0, 11, method="fast", runs=1000).connected_share
     assert (found.value, found.high) == (1, 1)
     assert found.low == pytest.approx(stats.binomtest(1000, 1000).proportion_ci().low)
 
@@ -235,7 +235,7 @@ def test_a_requirement_that_is_met_adds_nothing():
 
 def test_a_sampled_design_meets_the_requirement_in_truth():
     graph = nx.path_graph(12)
-    result = survivability(graph, 0, 3, require=0.6, method="sample", runs=4000)
+    result = survivability(graph, 0, 3, require=0.6, method="fast", runs=4000)
     assert result.final_index.low >= 0.6 and result.greedy_is_cheapest is None
     first = survivability(nx.Graph([*graph.edges, *pairs_of(result.added[:1])]), 0, 3).index.value
     best = survivability(graph, 0, 3, require=0.6).steps["index"][0]

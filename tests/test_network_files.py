@@ -227,8 +227,8 @@ def test_json_and_saved_files(cli, tmp_path):
     assert (done.json["method"], done.json["seed"], done.json["combinations"]) == ("exact", None, 36)
     assert list(pd.read_csv(tmp_path / "s.csv")["from"]) == ["A4", "A5", "A8"]
     assert "added link" in (tmp_path / "n.svg").read_text("utf-8")
-    sampled = cli("network", *NINE, "--method", "sample", "--runs", 500, "--seed", 4, "--hit-nodes", "--json").json
-    assert (sampled["method"], sampled["runs"], sampled["seed"], sampled["elements"]) == ("sample", 500, 4, 18)
+    sampled = cli("network", *NINE, "--method", "fast", "--runs", 500, "--seed", 4, "--hit-nodes", "--json").json
+    assert (sampled["method"], sampled["runs"], sampled["seed"], sampled["element_count"]) == ("fast", 500, 4, 18)
 
 
 @pytest.mark.parametrize(

@@ -149,7 +149,7 @@ def test_files_past_the_limits_are_refused(tmp_path):
 
 
 def samples():
-    record = files.to_json(files.stamped(rotawatt.run(converter(1, 0, 0)).to_dict()))
+    record = files.to_json(rotawatt.run(converter(1, 0, 0)).to_dict())
     short = json.loads(record) | {"states": None}
     short["curve"] = {name: column[:2] for name, column in short["curve"].items()}
     return {

@@ -79,6 +79,7 @@ def test_the_command_in_a_report_reproduces_it(cli, basic):
 def test_a_converter_without_spares_has_a_report():
     made = report(converter(2, 0, 0, 1e-7))
     assert made.comparison is None and "meets a reliability of 0.95" in made.verdict[0]
+    assert "no cold spare to rotate" in made.verdict[-1]
 
 
 def test_a_browser_shows_the_page_and_users_text_stays_text(tmp_path):

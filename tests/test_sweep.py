@@ -80,6 +80,15 @@ def test_sensitivity_follows_the_power_of_each_input():
     assert list(alone.significant) == [True, False]
 
 
+def test_sensitivity_puts_the_lower_end_first():
+    row = sensitivity(converter(), {"failure_rate": [2e-4, 5e-5]}).iloc[0]
+    assert (row.lower, row.upper) == (5e-5, 2e-4) and row.change_at_lower < 0 < row.change_at_upper
+
+
+def test_a_key_without_effect_is_not_given_a_best_value():
+    assert "no effect" in sweep(converter(), {"ambient": [20, 60]}, mission_only=True).answer["verdict"]
+
+
 @pytest.mark.parametrize(
     ("text", "values"),
     [

@@ -197,3 +197,13 @@ def test_endless_histories_are_refused():
         run_system(system)
     with pytest.raises(LimitError, match="trace rows"):
         trace_system(system)
+
+
+def test_ctrl_c_gives_the_estimate_so_far():
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    system = random_system(1, maintained=True)
+    result = simulated(system, 10**7, progress=interrupt)
+    assert result.partial and 0 < result.runs < 10**7
+    assert result.unreliability == simulated(system, result.runs).unreliability

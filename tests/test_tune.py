@@ -25,7 +25,7 @@ def test_wear_is_spread_and_simpy_confirms_the_gain():
     rotated = WEARING.replace(rotation={"period": answer["period"]})
     assert_agrees(answer["unreliability"], run(rotated, "des", runs=400, mission_only=True).unreliability)
     assert answer["gain"].value == pytest.approx(
-        1 - answer["unreliability"].value / answer["unreliability_still"].value
+        1 - answer["unreliability"].value / answer["unreliability_without_rotation"].value
     )
     for risk, pays in ((answer["break_even"].low / 2, True), (min(1, 2 * answer["break_even"].high), False)):
         pair = (one.replace({"switching.on_failure": risk}) for one in (rotated, WEARING))

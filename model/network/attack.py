@@ -44,7 +44,7 @@ def countable(elements: int, size: int, hits: int, *, effort: float = 1.0, insis
     """
     combinations, steps = math.comb(elements, hits), math.comb(elements - 1, hits - 1) * size
     if insist:
-        advice = "the methods auto and sample serve this"
+        advice = "the methods auto and fast serve this"
         limits.require(combinations, limits.NETWORK_COMBINATIONS, "combinations", advice)
         limits.require(steps, limits.NETWORK_EXACT_STEPS, "steps to count every combination", advice)
     return combinations <= limits.NETWORK_COMBINATIONS and steps <= limits.NETWORK_EXACT_STEPS * effort
@@ -84,6 +84,15 @@ class Attack:
     def elements(self) -> int:
         """The paper's m: how many things can be hit."""
         return len(self.network.links) + self.hit_nodes * len(self.network.nodes)
+
+    def unreached(self) -> list[int]:
+        """The objects that no source reaches, even before a hit."""
+        import networkx as nx
+
+        graph: Any = nx.Graph(list(self.network.links))
+        graph.add_nodes_from(self.sources)
+        reached = {node for layer in nx.bfs_layers(graph, self.sources) for node in layer}
+        return [node for node in self.objects if node not in reached]
 
     def factor(self, added: int = 0) -> float:
         """What the share is multiplied by to give the index (equation 11), with `added` more links."""

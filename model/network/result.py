@@ -11,7 +11,8 @@ import numpy as np
 from rotawatt.model.estimate import Estimate
 from rotawatt.model.network.attack import Attack
 from rotawatt.model.network.findings import Design, Share, Structure, figure_text, verdict
-from rotawatt.model.network.graph import Candidate, Network, counted
+from rotawatt.model.network.graph import Candidate, Network, counted, listed
+from rotawatt.model.stamp import stamped
 from rotawatt.model.summary import Rows, Summary, Viewable
 
 if TYPE_CHECKING:
@@ -156,12 +157,12 @@ class Survivability(Viewable):
         if design and (found := design.cheapest):
             added = [ids(link.ends) for link in found.added]
             cheapest = {"added": added, "cost": found.cost, "final_index": found.index.value}
-        return {
+        record = {
             **{name: figure.value for name, figure in figures.items()},
             "intervals": {name: figure.to_dict() for name, figure in figures.items()},
-            "method": "sample" if self._share.runs else "exact",
+            "method": "fast" if self._share.runs else "exact",
             "runs": self._share.runs,
-            "elements": self._attack.elements,
+            "element_count": self._attack.elements,
             "combinations": self._combinations(),
             "intact_share": self._share.intact / len(self._attack.objects),
             "met": self.met,
@@ -174,6 +175,7 @@ class Survivability(Viewable):
             "seed": self._seed if self._sampled() else None,
             "inputs": self._attack.to_dict() | {"require": self.required, **self._settings},
         }
+        return stamped(record)
 
     def summary(self) -> Summary:
         attack, kinds = self._attack, "links and nodes" if self._attack.hit_nodes else "links"
@@ -222,7 +224,8 @@ class Survivability(Viewable):
         spared = f"{self._attack.factor():.6f}, the probability of not suffering exactly {counted(self.hits, 'hit')}"
         notes.append(f"The index as given is the share times {spared}.")
         if apart := len(self._attack.objects) - self._share.intact:
-            notes.append(f"Even before a hit, no source reaches {counted(apart, 'object')}; the share counts that.")
+            which = f"{counted(apart, 'object')} ({listed(self.network.ids(self._attack.unreached()))})"
+            notes.append(f"Even before a hit, no source reaches {which}; the share counts that.")
         return [*notes, *(verdict(self._design, self.network) if self._design else ()), *self.network.notes]
 
 

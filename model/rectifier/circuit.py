@@ -131,7 +131,8 @@ class Rectifier(Spec):
         if max(self.bridges_out) > count:
             raise InputError(f"{place}: {self.pulses} pulses have bridges 0 to {count - 1} (or 1 to {count})")
         if len({number % count for number in self.bridges_out}) < len(self.bridges_out):
-            raise InputError(f"{place}: names a bridge twice (bridge {count}, at 60 degrees, is bridge 0)")
+            same = f" (bridge {count}, at 60 degrees, is bridge 0)" if {0, count} <= set(self.bridges_out) else ""
+            raise InputError(f"{place}: names a bridge twice{same}")
         if not self.shifts:
             raise InputError(f"{place}: at least one of the {count} bridges must stay in service")
 

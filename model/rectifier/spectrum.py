@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rotawatt.model.errors import InputError, shown, suggest
 from rotawatt.model.rectifier.circuit import Rectifier
 from rotawatt.model.rectifier.compliance import Excess, HarmonicLimits
+from rotawatt.model.stamp import stamped
 from rotawatt.model.summary import Rows, Summary, Viewable
 
 if TYPE_CHECKING:
@@ -103,9 +105,12 @@ class Spectrum(Viewable):
 
     def orders_exceeded(self, quantity: str) -> list[int]:
         """The orders of "dc_voltage" or "line_current" that are above their limits."""
+        if quantity not in (known := ("dc_voltage", "line_current")):
+            raise InputError(f"quantity = {shown(quantity)}: {suggest(str(quantity), known)}")
         return [excess.order for excess in self.exceeded if excess.quantity == quantity and excess.order]
 
-    def to_frame(self) -> "pd.DataFrame":
+    @property
+    def table(self) -> "pd.DataFrame":
         """A row per order; given limits, each quantity has its limit and whether it is exceeded."""
         import pandas as pd
 
@@ -121,12 +126,13 @@ class Spectrum(Viewable):
         """The record that `--json` prints."""
         figures = ("mean_voltage", "ripple", "ripple_all_orders", "peak_to_peak", "thd", "thd_all_orders", "worst_thd")
         settings = {"max_order": len(self.dc_voltage), "limits": self.limits and self.limits.to_dict()}
-        return {
+        record = {
             "inputs": self.rectifier.to_dict() | settings,
             "seed": None,
             **{name: getattr(self, name) for name in (*figures, "dc_voltage", "line_current", "line_current_by_phase")},
             "exceeded": self.limits and [excess._asdict() for excess in self.exceeded],
         }
+        return stamped(record)
 
     def summary(self) -> Summary:
         return Summary(self.rectifier.describe(), [self._order_rows(), self._total_rows()], self._notes())
@@ -179,7 +185,9 @@ class Spectrum(Viewable):
             if (orders := self.orders_exceeded(name))
         ]
         parts += [f"{_NAMES[one.quantity]} {one.value:.3f} > {one.limit:g}" for one in self.exceeded if not one.order]
-        return f"Over the limits: {'; '.join(parts)}." if parts else "Within the limits."
+        return (
+            f"Over the limits: {'; '.join(parts)}." if parts else f"Within the limits, to order {len(self.dc_voltage)}."
+        )
 
 
 def _root_sum_square(harmonics: dict[int, float], first: int) -> float:

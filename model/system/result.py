@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from rotawatt.model.estimate import Estimate
 from rotawatt.model.lifetimes import Floats
 from rotawatt.model.result import CURVE_COLUMNS
+from rotawatt.model.stamp import stamped
 from rotawatt.model.summary import Rows, Summary, Viewable, figure_rows
 from rotawatt.model.system.system import FaultTree, Supply, horizons
 
@@ -169,7 +170,7 @@ class SystemResult(Viewable):
             return value.to_dict() if isinstance(value, Estimate | MinimalSets) else value
 
         life = self.system.fleet.service_life or self.system.mission.duration
-        return {
+        record = {
             **{name: getattr(self, name) for name in ("method", "runs", "seed", "partial", "nodes")},
             **{name: plain(getattr(self, name)) for name in _FIGURES},
             "fleet": {"size": self.system.fleet.size, "service_life": life, "failures": plain(self.fleet_failures)},
@@ -180,6 +181,7 @@ class SystemResult(Viewable):
             "inputs": {"system": self.system.to_dict()},
             "curve": None if self.points is None else dict(zip(CURVE_COLUMNS, self.points.T.tolist(), strict=True)),
         }
+        return stamped(record)
 
 
 def _listed(names: Sequence[str]) -> str:

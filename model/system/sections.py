@@ -112,6 +112,21 @@ class Element(Spec):
     def repaired(self) -> bool:
         return math.isfinite(self.repair_time)
 
+    @property
+    def surprise(self) -> str | None:
+        """Where its keys may well not do what their writer expects."""
+        inspected = math.isfinite(self.inspection_period)
+        if (inspected or self.detection < 1) and not (self.repaired or self.standby):
+            return "detection and inspection_period have no effect without a repair_time."
+        if inspected and self.detection == 1:
+            return "inspection_period has no effect while detection = 1; where nothing is monitored, set detection = 0."
+        if self.failure_probability and self.repaired:
+            return (
+                "a fixed probability holds once, at the start, and the replacement never fails; for a source that may "
+                "fail at every call, use transfer_probability."
+            )
+        return None
+
     @classmethod
     def _stands_for(cls) -> dict[str, str]:
         return {"mtbf": "failure_rate", "reliability": "failure_probability", "repair_rate": "repair_time"}

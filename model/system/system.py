@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 
 from rotawatt.model import limits, units
 from rotawatt.model.errors import InputError, LimitError, located, shown, suggest
-from rotawatt.model.scenario import FORMAT, Format
+from rotawatt.model.scenario import Format
 from rotawatt.model.spec import Spec, key_name
+from rotawatt.model.stamp import FORMAT
 from rotawatt.model.system import expression
 from rotawatt.model.system.sections import Element, Fleet, Logic, SystemMission
 from rotawatt.model.system.structure import Formula, Structure, all_of, any_of, inputs_first

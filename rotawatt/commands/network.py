@@ -32,7 +32,7 @@ def network(
         typer.Option(metavar="FILE", help="A table of from, to and cost; by default, every absent link costs 1."),
     ] = None,
     max_hits: Annotated[int | None, typer.Option(metavar="L", help="Where the curve against hits ends.")] = None,
-    method: Annotated[str, typer.Option(help="The engine: auto, exact or sample.")] = "auto",
+    method: Annotated[str, typer.Option(help="The engine: auto, exact, or fast, which samples.")] = "auto",
     runs: shared.Runs = None,
     seed: shared.Seed = 0,
     precision: shared.Precision = None,

@@ -9,6 +9,7 @@ import typer
 
 from rotawatt.model import units
 from rotawatt.model.errors import InputError
+from rotawatt.model.stamp import stamped
 from rotawatt.readers.text import files_read
 
 if TYPE_CHECKING:
@@ -37,7 +38,9 @@ ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenar
 Method = Annotated[str, typer.Option(help="The engine: auto, exact, fast, rare or des.")]
 Runs = Annotated[
     int | None,
-    typer.Option(parser=parsed(_count), metavar="N", help="How many to sample; with --precision, the most to sample."),
+    typer.Option(
+        parser=parsed(_count), metavar="N", help="How many to sample, or the cap if a precision is asked for."
+    ),
 ]
 Seed = Annotated[int, typer.Option(metavar="S", help="One seed gives one result, whatever the workers.")]
 Precision = Annotated[
@@ -99,7 +102,7 @@ class Delivery:
         """
         from rotawatt.reports import console, files
 
-        whole = files.stamped(record)
+        whole = stamped(record)
         contents = {}
         if self.out is not None:
             about = {key: whole[key] for key in ("format", "version", "seed", "inputs")}

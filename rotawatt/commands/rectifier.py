@@ -26,12 +26,14 @@ def harmonics(
         list[str] | None,
         typer.Option(metavar="I ...", help="Bypass these bridges. Bridge I is the one shifted by 360·I/M degrees."),
     ] = None,
-    more_bridges: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="[I]...")] = None,
+    more_bridges: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="I")] = None,
     supply_harmonic: Annotated[
         list[str] | None,
         typer.Option(metavar="ORDER:SIZE[@DEG]", help="A harmonic of the supply voltage, as in 5:4%@180. Repeatable."),
     ] = None,
-    max_order: Annotated[int, typer.Option(metavar="N", help="The highest order to list.")] = 50,
+    max_order: Annotated[
+        int, typer.Option(metavar="N", help="The highest order listed, and counted in ripple and THD.")
+    ] = 50,
     limits: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A table of limits in %; orders above them are marked.")
     ] = None,
@@ -61,7 +63,7 @@ def harmonics(
     error = rectifier.shortcut_error(spectrum) if shortcut_error else None
 
     def table() -> "pd.DataFrame":
-        frame = spectrum.to_frame()
+        frame = spectrum.table
         return frame if error is None else frame.assign(shortcut=error["shortcut"], shortcut_error=error["error"])
 
     def draw() -> Any:
@@ -76,7 +78,7 @@ def harmonics(
 def harmonics_shortcut(
     pulses: Annotated[int, typer.Option(metavar="M", help="The pulse number: 12, 18, 24, ...")],
     file: Annotated[
-        Path | None, typer.Argument(metavar="[TABLE]", help="Six-pulse harmonics: order, amplitude and phase.")
+        Path | None, typer.Argument(metavar="TABLE", help="Six-pulse harmonics: order, amplitude and phase.")
     ] = None,
     order: Annotated[str | None, typer.Option(metavar="K", help="The order of one harmonic, without a table.")] = None,
     amplitude: Annotated[str | None, typer.Option(metavar="A", help="Its amplitude at six pulses.")] = None,
@@ -101,14 +103,17 @@ def harmonics_shortcut(
     def draw() -> Any:
         from rotawatt.reports.rectifier import plot_shortcut
 
-        return plot_shortcut(frame)
+        ax = plot_shortcut(frame)
+        ax.set_title(view.title)
+        return ax
 
     caution = (
         "The printed form counts the first bridge twice; use it only to follow the paper's example."
         if form == "printed"
         else "The shortcut is exact on a balanced supply only; `rotawatt harmonics --shortcut-error` shows its error."
     )
-    view = Summary(f"{pulses} pulses from 6, form {form}", [frame_rows(frame)], [caution])
+    headings = ["order", "amplitude at 6 pulses", "phase at 6 pulses", "factor", "amplitude", "phase"]
+    view = Summary(f"{pulses} pulses from 6, form {form}", [[headings, *frame_rows(frame)[1:]]], [caution])
     record = {"inputs": {"pulses": pulses, "form": form, "six_pulse": given}, "seed": None, "harmonics": frame}
     delivery.send(view, record, table=lambda: frame, plot=draw)
 

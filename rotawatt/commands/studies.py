@@ -10,6 +10,7 @@ import typer
 from rotawatt.commands import options as shared
 from rotawatt.model import units
 from rotawatt.model.errors import InputError, located, shown
+from rotawatt.model.stamp import stamped
 
 if TYPE_CHECKING:
     from rotawatt.model.study import Study
@@ -261,7 +262,7 @@ def report(
         inputs = {"scenario": scenario, "method": method, "runs": runs, "target": target}
         parts = {"run": made.result, "compare": None if made.comparison is None else made.comparison.record()}
         record = {"verdict": " ".join(made.verdict), "seed": seed, "inputs": inputs, "tune": made.rotation.record()}
-        print(files.to_json(files.stamped(record | parts)))
+        print(files.to_json(stamped(record | parts)))
     else:
         console.show(made)
         console.show(f"Saved {out}")

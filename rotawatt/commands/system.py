@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 def system(
     file: Annotated[
-        Path, typer.Argument(help="A system file (TOML) or an Open-PSA fault tree (.xml).", show_default=False)
+        Path,
+        typer.Argument(
+            metavar="FILE", help="A system file (TOML) or an Open-PSA fault tree (.xml).", show_default=False
+        ),
     ],
     method: Annotated[str, typer.Option(help="The engine: auto, exact or fast.")] = "auto",
     cut_sets: Annotated[bool, typer.Option("--cut-sets", help="Count the minimal cut sets and paths.")] = False,

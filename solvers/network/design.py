@@ -99,7 +99,7 @@ class Designer:
         """
         graph, hits = self._graph(chosen), self.attack.hits
         each = self._ranking_steps(graph, share)
-        if self.evaluate.method != "sample" and math.comb(graph.elements, hits) <= limits.NETWORK_EXACT_STEPS / each:
+        if self.evaluate.method != "fast" and math.comb(graph.elements, hits) <= limits.NETWORK_EXACT_STEPS / each:
             gains, sets = _count_gains(graph, hits, each), math.comb(graph.elements, hits)
         else:
             sets, self.ranked_on_sample = max(100, min(RANKING_RUNS, SAMPLE_STEPS // each)), True

@@ -91,7 +91,7 @@ class Evaluator:
 
     def _counts_all(self, graph: Graph, hits: int) -> bool:
         insist = self.method == "exact"
-        return self.method != "sample" and countable(
+        return self.method != "fast" and countable(
             graph.elements, size(graph), hits, effort=self.effort**2, insist=insist
         )
 

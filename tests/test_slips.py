@@ -1,0 +1,186 @@
+"""Ordinary slips that could pass for other input: each is read as meant, refused, or pointed out."""
+
+import io
+import os
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+
+import rotawatt
+from rotawatt import InputError
+from rotawatt.readers.settings import read_settings
+from rotawatt.readers.tables import read_table
+from rotawatt.readers.text import decode
+from support import BASIC, converter
+
+EVENT = (
+    '<opsa-mef><define-fault-tree name="t"><define-gate name="g"><basic-event name="e"/></define-gate>'
+    '<define-basic-event name="e" {}><exponential><float value="1e-4" {}/><system-mission-time/></exponential>'
+    "</define-basic-event></define-fault-tree></opsa-mef>"
+)
+
+
+@pytest.fixture
+def file(tmp_path):
+    def save(content, name="file.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["ПУ;ТП1\nПУ;ТП2\nТП1;РП", "ОТКУДА;КУДА", "СЕТЬ;ДГУ;ОТКАЗ", "от;до\nГРЩ;ЩСУ\nКТПН;ВРУ\nТЭЦ;ИБП", "КИЇВ;ЛЬВІВ"],
+)
+def test_capitals_in_cp1251_are_not_taken_for_koi8(text):
+    assert decode(text.encode("cp1251"), "file") == text
+
+
+def test_a_node_named_like_a_comment_keeps_its_link(file):
+    network = rotawatt.load_network(file("from,to\n# spare,pump\ndesk,# 1\n# 1,pump\ndesk,pump"))
+    assert [network.ids(link) for link in network.links] == [["desk", "# 1"], ["# 1", "pump"], ["desk", "pump"]]
+
+
+def test_a_cost_that_a_comma_splits_is_refused(file):
+    network, costs = file("from,to\na,b\nb,c\nc,d"), file("from,to,cost\na,c,1,500\na,d,35", "costs.csv")
+    with pytest.raises(InputError, match="row 2, column 4, '500': has no heading"):
+        rotawatt.survivability(network, "a", 1, require=0.6, candidates=costs)
+
+
+def test_a_formula_without_a_value_is_not_an_empty_cell(file):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    book.active.append([0.5, 0.5])
+    book.active["A2"].number_format = "0.0"  # stored, and truly empty
+    book.active["B2"] = 1
+    book.save(buffer)
+    assert read_table(file(buffer.getvalue())).rows[1].cells == ("", "1")
+    book.active["A2"] = "=1-B2"
+    book.save(buffer := io.BytesIO())
+    with pytest.raises(InputError, match="cell A2: its formula has no stored value"):
+        read_table(file(buffer.getvalue()))
+
+
+@pytest.mark.parametrize(
+    ("read", "content", "words"),
+    [
+        (rotawatt.load_points, "Pout,temperature,FIT\n100%,40,1130\n50%,70,2440", "'Pout': is not known; if it is the"),
+        (rotawatt.load_points, "temperature,FIT\n25,85,757", "'757': has no heading"),
+        (rotawatt.load_harmonics, "order,amplitude (dB),phase\n8,40,225", "is in decibels"),
+        (rotawatt.load_timetable, "period,ch1,ch2\n1,on,off\n2,off,on", "transpose it"),
+        (rotawatt.load_timetable, "Период 1;раб;ож\nПериод 2;ож;раб", "transpose it"),
+        (rotawatt.load_chain, "0.9,0\n0.1,1", "the columns sum to 1"),
+        (rotawatt.load_system, "[elements.сеть]\nmtbf = 5", r'needs quotes, as in \[elements."сеть"\]'),
+        (rotawatt.load_scenario, '[system]\nworks = "a"', "looks like a system file"),
+        (rotawatt.load_scenario, BASIC.replace("1e-4", "1e-4\nduration = 5"), r"belongs under \[mission\]"),
+        (rotawatt.load_scenario, BASIC.replace("1e-4", "1e-4\ntemperature = 45"), "say which: ambient"),
+        (rotawatt.load_scenario, BASIC.replace("1e-4", "1e-4\nambient = 318"), "in kelvin, write 44.85"),
+        (rotawatt.load_scenario, BASIC.replace("1e-4", '"2e-5 FIT"'), "too small for FIT"),
+        (
+            rotawatt.load_scenario,
+            BASIC.replace("8760", '"1.2 Mh"'),
+            "unknown unit 'mh'; expected one such as s, min, h",
+        ),
+        (
+            rotawatt.load_scenario,
+            BASIC + '[rotation]\nperiod = 1\ntimetable = "C:\\temp\\new.csv"',
+            "a backslash needs",
+        ),
+    ],
+    ids=range(14),
+)
+def test_the_refusal_names_the_likely_meaning(file, read, content, words):
+    with pytest.raises(InputError, match=words):
+        read(file(content))
+
+
+@pytest.mark.parametrize("units", [('unit="fit"', ""), ("", 'unit="years-1"')])
+def test_a_fault_tree_in_other_units_is_refused(file, units):
+    assert rotawatt.load_system(file(EVENT.format("", 'unit="hours-1"'), "tree.xml")).elements["e"].failure_rate == 1e-4
+    with pytest.raises(InputError, match="must be hours"):
+        rotawatt.load_system(file(EVENT.format(*units), "tree.xml"))
+
+
+def test_what_is_not_read_is_pointed_out(file, caplog):
+    (point,) = rotawatt.load_points(file("No,load,temperature,Case temperature,MTBF (khrs)\n1,1,40,65,500"))
+    assert (point.temperature, point.failure_rate) == (40, 2e-6)
+    rotawatt.load_timetable(file("channel,1,2\n1,on,off\n2,off,on"))
+    rotawatt.load_timetable(file("channel,0,24\n1,on,off\n2,off,on"))
+    columns, times = caplog.messages
+    assert columns.endswith("are not read: 'Case temperature'.")
+    assert "each column lasts one rotation.period" in times
+
+
+def test_a_unit_after_the_last_value_alone_is_ambiguous():
+    for text in ("period=1,2,4 weeks", "duration=1,5 years", "on_failure=0.5,1%", "period=1:4 weeks:4"):
+        with pytest.raises(InputError, match="follows the last value only"):
+            read_settings([text])
+    for values in ("1 week,2 weeks", "0,50 FIT", "none,7 d", "1e-5,2e-5", "24,168,none"):
+        assert read_settings([f"key={values}"]) == {"key": values.split(",")}
+
+
+def test_a_probability_of_failure_is_no_target():
+    with pytest.raises(InputError, match=r"is a reliability.*write 0\.999999"):
+        rotawatt.design(converter(), target=1e-6)
+
+
+def test_a_rate_in_the_wrong_unit_gets_a_note():
+    assert "Check the units" in rotawatt.run(converter(rate=1.13)).notes[-1]
+    assert rotawatt.run(converter()).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"mtbf": 1e4, "repair_time": 8, "inspection_period": 720}, "inspection_period has no effect"),
+        ({"mtbf": 1e4, "detection": 0.5}, "without a repair_time"),
+        ({"reliability": 0.9, "repair_time": 4, "transfer_time": 0}, "use transfer_probability"),
+    ],
+)
+def test_an_element_key_that_does_not_do_what_it_seems_to_gets_a_note(keys, words):
+    system = rotawatt.System(
+        system={"works": "a or b"}, elements={"a": {"mtbf": 1e3}, "b": keys}, mission={"duration": 100}
+    )
+    (note,) = (note for note in rotawatt.run_system(system, runs=50).notes if words in note)
+    assert note.startswith("'b': ")
+
+
+def test_two_converters_with_the_same_luck_are_pointed_out(caplog):
+    import simpy
+
+    env = simpy.Environment()
+    rotawatt.Converter(env, converter())
+    rotawatt.Converter(env, converter(), run=1)
+    rotawatt.Converter(simpy.Environment(), converter())
+    assert not caplog.messages
+    rotawatt.Converter(env, converter())
+    assert "not independent" in caplog.text
+
+
+STUDIES = ["compare", "tune", "design", "control", "sensitivity", "periods", "death_scheme", "delta_chart", "report"]
+PLOTS = [name for name in rotawatt.__all__ if name.startswith("plot_")]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(f"{name}('file')" for name in [*STUDIES, *PLOTS, "run", "trace", "first_failed", "export_prism", "fit"]),
+        *(f"{name}('file', 2)" for name in ("traces", "sweep", "run_chain", "Converter")),
+        *(f"{name}('file')" for name in ("run_system", "trace_system", "shortcut_error")),
+        "harmonics(12, limits='file')",
+        "harmonics(12).orders_exceeded('current')",
+        "harmonics_shortcut(12, [(8, 14.5, 225)])",
+        "trace(load_example('vr-modules'), fail='2@150')",
+    ],
+)
+def test_an_argument_of_the_wrong_kind_gets_our_own_error(call):
+    with pytest.raises(InputError, match=r"must be|expected one of|did you mean"):
+        eval(call, {name: getattr(rotawatt, name) for name in rotawatt.__all__})
+
+
+def test_a_legacy_console_gets_the_signs_that_it_lacks_spelled_out(file):
+    command = [sys.executable, "-m", "rotawatt", "run", file(BASIC, "basic.toml")]
+    printed = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp866"}, capture_output=True, check=True)
+    assert "+/-" in printed.stdout.decode("cp866")
