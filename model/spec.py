@@ -181,7 +181,7 @@ _as_degrees = bounded(_degrees, -200, 1000, "from -200 to 250 °C")
 
 def _as_celsius(value: object) -> float:
     if (degrees := _as_degrees(value)) > 250:
-        raise BadValue(f"must be from -200 to 250 °C; if it is in kelvin, write {degrees - 273.15:g}")
+        raise BadValue(f"must be from -200 to 250 °C; if it is in kelvin, write {degrees - units.ZERO_CELSIUS:g}")
     return degrees
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rotawatt.model.sections import ChannelSpec, ConverterSpec
+from rotawatt.model.units import ZERO_CELSIUS
 
 BOLTZMANN = 8.617333262e-5  # eV/K
-ZERO_CELSIUS = 273.15  # K
 
 
 class Duty(NamedTuple):

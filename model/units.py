@@ -9,6 +9,7 @@ from rotawatt.model.errors import InputError
 
 YEAR = 8760.0
 FIT = 1e-9
+ZERO_CELSIUS = 273.15  # K
 
 DecimalMark = Literal[".", ",", None]
 

@@ -8,8 +8,7 @@ from functools import partial
 from rotawatt.model import limits, units
 from rotawatt.model.datasheet import DatasheetPoint
 from rotawatt.model.errors import InputError, located, shown
-from rotawatt.model.stress import ZERO_CELSIUS
-from rotawatt.readers.tables import Row, Table, heading, read_table
+from rotawatt.readers.tables import Row, Table, heading, heading_unit, read_table
 from rotawatt.readers.text import FileName
 
 log = logging.getLogger("rotawatt")
@@ -76,8 +75,7 @@ class _Sheet:
     def __init__(self, table: Table, places: dict[str, int], header: Row) -> None:
         self._table, self._places, self._units = table, places, {}
         for name, column in places.items():
-            found = re.search(r"[(\[,%°].*", heading(header.cells[column]))
-            unit = found[0].strip("()[],. ") if found else ""
+            unit = heading_unit(header.cells[column])
             if unit and unit not in _UNITS[name]:
                 raise table.error(header, units.unknown(unit, _UNITS[name]), column)
             self._units[name] = unit
@@ -134,7 +132,7 @@ class _Sheet:
         column = self._places["temperature"]
         value, cell = self._amount(row, "temperature"), row.cells[column].lower()
         if cell.endswith(("k", "к")) or (self._units["temperature"] in ("k", "к") and self._table.is_number(cell)):
-            return round(value - ZERO_CELSIUS, 9)
+            return round(value - units.ZERO_CELSIUS, 9)
         if value > 220:
             raise self._table.error(row, "is too hot for °C; if it is in kelvin, head it 'temperature, K'", column)
         return value

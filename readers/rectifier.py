@@ -9,7 +9,7 @@ from rotawatt.model import limits, units
 from rotawatt.model.errors import located, suggest
 from rotawatt.model.rectifier.circuit import DEGREES, Harmonic
 from rotawatt.model.rectifier.compliance import HIGHEST_LIMIT, HarmonicLimits, percent
-from rotawatt.readers.tables import Row, Table, heading, read_table
+from rotawatt.readers.tables import Row, Table, heading, heading_unit, read_table
 from rotawatt.readers.text import FileName
 
 _ORDER = ("harmonic", "harmonic order", "n", "k", "h", "порядок", "номер", "гармоника", "гармоніка", "номер гармоники")
@@ -40,8 +40,8 @@ def load_harmonics(path: FileName) -> list[Harmonic]:
     """
     table = read_table(path)
     columns, header, rows = table.header(_HARMONICS, list(_HARMONICS))
-    radians = _unit(header.cells[columns["phase"]]).startswith(("rad", "рад"))
-    if _unit(header.cells[columns["amplitude"]]).startswith(("db", "дб")):
+    radians = heading_unit(header.cells[columns["phase"]]).startswith(("rad", "рад"))
+    if heading_unit(header.cells[columns["amplitude"]]).startswith(("db", "дб")):
         raise table.error(header, "is in decibels; give amplitudes in volts or in %", columns["amplitude"])
     found: dict[int, Harmonic] = {}
     for row in rows:
@@ -115,14 +115,8 @@ def _check_limit_columns(table: Table, columns: dict[str, int], header: Row, row
     if not (named := [columns[name] for name in _TOTALS if name in columns]):
         raise table.error(header, "expected a column dc_voltage or line_current beside order")
     for column in named:
-        if (unit := _unit(header.cells[column])) and not re.search("%|percent|процент|відсот", unit):
+        if (unit := heading_unit(header.cells[column])) and not re.search("%|percent|процент|відсот", unit):
             raise table.error(header, f"limits must be in %, and this heading gives {unit!r}", column)
-
-
-def _unit(title: str) -> str:
-    """What follows the name in a heading such as "Phase, rad" or "current (%)"."""
-    found = re.search(r"[(\[,%°].*", title.casefold())
-    return found[0].strip("()[], ") if found else ""
 
 
 def _amplitude(cell: object, decimal: units.DecimalMark) -> float:

@@ -112,6 +112,12 @@ def heading(text: str) -> str:
     return " ".join(text.casefold().replace("_", " ").split()).rstrip(":")
 
 
+def heading_unit(text: str) -> str:
+    """What follows the name in a heading such as "Phase, rad" or "current (%)"."""
+    text = heading(text)
+    return text.removeprefix(_without_unit(text)).strip("()[],. ")
+
+
 def _without_unit(text: str) -> str:
     return re.split(r"[(\[,%°]", text)[0]
 

@@ -10,7 +10,8 @@ from rotawatt.model.datasheet import DatasheetPoint
 from rotawatt.model.errors import InputError
 from rotawatt.model.estimate import TAIL, Estimate
 from rotawatt.model.lifetimes import Floats
-from rotawatt.model.stress import BOLTZMANN, ZERO_CELSIUS
+from rotawatt.model.stress import BOLTZMANN
+from rotawatt.model.units import ZERO_CELSIUS
 
 RANGES = {"load_independent": (0.0, 1.0), "activation_energy": (0.0, 5.0)}
 

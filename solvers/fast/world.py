@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rotawatt.model import limits, stress
+from rotawatt.model import limits, stress, units
 from rotawatt.model.queues import first_queues
 from rotawatt.model.result import CAUSES
 from rotawatt.model.scenario import Scenario
@@ -103,8 +103,8 @@ def build(scenario: Scenario, horizon: float) -> tuple[NDArray[Any], Plan]:
         "total_load": layout.demand * layout.needed,
         "independent": channel.load_independent,
         "energy": channel.activation_energy / stress.BOLTZMANN,
-        "reference": channel.reference_temperature + stress.ZERO_CELSIUS,
-        "ambient": channel.ambient + stress.ZERO_CELSIUS,
+        "reference": channel.reference_temperature + units.ZERO_CELSIUS,
+        "ambient": channel.ambient + units.ZERO_CELSIUS,
         "heating": channel.self_heating,
         "offset_heating": channel.imbalance_heating,
     }
