@@ -48,15 +48,15 @@ def release() -> None:
             for work in works:
                 work(f"scenario = rotawatt.{scenario}")
 
-        for example, method, runs, target in (
-            ("load_example('rack-shelf')", "fast", 2000, 10),
-            ("load_example('wearing-shelf')", "fast", 1_000_000, 1),
-            (f"Scenario.from_dict({WEEKLY})", "des", 300, 1.25),
+        for name, example, method, runs, target in (
+            ("rack-shelf", "load_example('rack-shelf')", "fast", 2000, 10),
+            ("wearing-shelf", "load_example('wearing-shelf')", "fast", 1_000_000, 1),
+            ("4+1+2, weekly rotation", f"Scenario.from_dict({WEEKLY})", "des", 300, 1.25),
+            ("4+1+2, no rotation", f"Scenario.from_dict({BASE})", "des", 2000, 1),
         ):
             use(f"{example}.replace({{'switching.dropout': 0}})")  # or `run` would also try a dropout of 1
             line = f"rotawatt.run(scenario, '{method}', runs={runs}, workers=1, mission_only=scenario.maintained)"
             now, before = side_by_side(*(partial(work, line) for work in works), repeats=2)
-            name = example.split("'")[1] if method == "fast" else "4+1+2, weekly rotation"
             report(f"{method} over 0.2, {name}", before / now, at_least=target, note=speeds(runs, now, before))
         use("load_example('wearing-shelf').replace({'mission.duration': 43_800})")
         for work in works:

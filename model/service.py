@@ -220,7 +220,7 @@ def _share(part: Estimate, others: list[Estimate]) -> Estimate:
 def shortage_cause(so_far: str, feed_dead: bool, shock: bool) -> str:
     """The cause of a shortage that lasts. A battery or a throttle may put its outage off until that is gone."""
     now = "feed" if feed_dead else "shock" if shock else OUTAGE_CAUSES[0]
-    return max(so_far or now, now, key=OUTAGE_CAUSES.index)
+    return max(so_far, now, key=OUTAGE_CAUSES.index) if so_far else now
 
 
 def possible_causes(scenario: Scenario) -> list[str]:

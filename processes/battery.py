@@ -5,7 +5,7 @@ import math
 from rotawatt.model import supply
 from rotawatt.model.sections import BatterySpec
 from rotawatt.model.stress import Conditions
-from rotawatt.processes.events import BATTERY, Steps
+from rotawatt.processes.events import BATTERY, Mailbox, Steps
 from rotawatt.processes.messages import STOP, Signal
 from rotawatt.processes.site import Site
 
@@ -22,8 +22,8 @@ class Battery:
         self._since = site.env.now
         self._flow = 0.0
         self._called_on = False
-        self._orders = site.mailbox(BATTERY)
-        site.env.process(self._run())
+        self._orders = Mailbox(site.env, BATTERY)
+        site.launch(self._run(), self._orders)
 
     @property
     def charge(self) -> float:

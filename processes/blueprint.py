@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rotawatt.model import stress
-from rotawatt.model.laws import Law
 from rotawatt.model.modes import mode_table
 from rotawatt.model.queues import first_queues
 from rotawatt.model.scenario import Scenario
@@ -14,14 +13,6 @@ from rotawatt.model.stress import Conditions
 
 Paces = tuple[tuple[int, float], ...]
 """The modes that act, each as its row in the table of modes and the exposure that an hour adds."""
-
-
-class Slot(NamedTuple):
-    """The place `number`: the age of its first channel, and its channels' law for each mode."""
-
-    number: int
-    first_age: float
-    laws: tuple[Law, ...]
 
 
 class Burden(NamedTuple):
@@ -45,6 +36,10 @@ class Blueprint:
         self.steady = not (self.changing or scenario.follows_load or scenario.at_site)
         self.balanced = scenario.balanced
         self.maintained = scenario.maintained
+        self.duration = scenario.mission.duration
+        self.repaired = scenario.repaired
+        self.visited = scenario.visited
+        self.called_out = scenario.called_out
         self.tested = scenario.tested
         self.dropout = scenario.dropout
         self.on_failure = scenario.switching.on_failure
@@ -55,15 +50,18 @@ class Blueprint:
         self.modes = mode_table(scenario)
         self.ageing = [row for row, mode in enumerate(self.modes) if mode.ageing]
         self.per_start = [(row, mode.per_start) for row, mode in enumerate(self.modes) if mode.per_start]
-        self.slots = [
-            Slot(place + 1, age, tuple(mode.laws[place] for mode in self.modes))
-            for place, age in enumerate(scenario.ages)
-        ]
+        self.unseen = 1 - scenario.maintenance.detection
+        self.hides = scenario.maintenance.hidden_standby_failures
+        self.shorts = scenario.common_cause.bus_fault
+        self.risky_switching = bool(self.on_failure or self.off_failure or self.per_start or self.unseen or self.hides)
+        self.ages = scenario.ages
+        self.laws = [tuple(mode.laws[place] for mode in self.modes) for place in range(len(self.ages))]  # by channel
         self.units = scenario.units
+        self.followed = bool(self.units or scenario.common_cause.beta or scenario.battery or scenario.efficiency)
         self.self_heatings = scenario.self_heatings
         self._stress_law = stress.law_of(scenario.channel)
         self._first_alike = self._find_alike()
-        self._even_burdens = lru_cache(maxsize=max(100, 100_000 // len(self.slots)))(self._evenly)
+        self._even_burdens = lru_cache(maxsize=max(100, 100_000 // len(self.ages)))(self._evenly)
         self.need = lru_cache(maxsize=10_000)(scenario.need)
         self.wanted = lru_cache(maxsize=10_000)(scenario.wanted)
         self.derating = lru_cache(maxsize=10_000)(scenario.derating)
@@ -81,7 +79,7 @@ class Blueprint:
         return burdens
 
     def _find_alike(self) -> list[int]:
-        """For each slot, the place of the first one whose burden is always the same."""
+        """For each channel, the place of the first one whose burden is always the same."""
         first: dict[object, int] = {}
         places = []
         for place, heating in enumerate(self.self_heatings):

@@ -38,9 +38,13 @@ class Meter:
 class Bus:
     """Sharing is physics and not a decision, so this is no process: it acts whenever the switching is over."""
 
+    units: Sequence[ControlUnit] = ()
+    shocks: CommonCause | None = None
+    battery: Battery | None = None
+    meter: Meter | None = None
+
     def __init__(self, site: Site) -> None:
         blueprint = site.blueprint
-        scenario = site.scenario
         working, standby = blueprint.queues
         self.conditions = blueprint.conditions
         self.faults: set[int] = set()  # the channels that pull it down
@@ -48,20 +52,22 @@ class Bus:
         self._site = site
         self._burdens = blueprint.first_burdens
         self._shared_by = len(working) if blueprint.balanced else None  # while that many are on, no burden changes
-        self.channels = {
-            slot.number: Channel(site, slot, OFF if slot.number in standby else ON, burden)
-            for slot, burden in zip(blueprint.slots, self._burdens, strict=True)
-        }
-        self.units = [
-            ControlUnit(site, number, served, self.channels) for number, served in enumerate(blueprint.units, 1)
-        ]
+        self.channels: dict[int, Channel] = {}
+        for number, burden in enumerate(self._burdens, 1):
+            self.channels[number] = Channel(site, number, OFF if number in standby else ON, burden)
+        self._followed = blueprint.followed
+        self.feels_swaps = self._followed or not blueprint.balanced  # else as many on as before change nothing
+        if self._followed:
+            self._attach(site)
+            self._inform(working, len(standby))
+
+    def _attach(self, site: Site) -> None:
+        """Add what follows the channels that are on."""
+        scenario = site.scenario
+        self.units = [ControlUnit(site, *unit, self.channels) for unit in enumerate(site.blueprint.units, 1)]
         self.shocks = CommonCause(site, self.channels) if scenario.common_cause.beta else None
         self.battery = Battery(site, scenario.battery) if scenario.battery else None
         self.meter = Meter(site.env, scenario.efficiency) if scenario.efficiency else None
-        self._followed = bool(self.units or self.shocks or self.battery or self.meter)
-        self.feels_swaps = self._followed or not blueprint.balanced  # else as many on as before change nothing
-        if self._followed:
-            self._inform(working, len(standby))
 
     @property
     def charge(self) -> float:
@@ -75,8 +81,7 @@ class Bus:
             old.orders.put(STOP)
         self.replacements += 1
         self.faults.discard(number)
-        slot = self._site.blueprint.slots[number - 1]
-        self.channels[number] = Channel(self._site, slot, place, self._burdens[number - 1], replacing=old)
+        self.channels[number] = Channel(self._site, number, place, self._burdens[number - 1], replacing=old)
 
     def meet(self, conditions: Conditions) -> None:
         self.conditions = conditions
@@ -87,8 +92,8 @@ class Bus:
         if len(on) != self._shared_by:
             blueprint = self._site.blueprint
             self._burdens = blueprint.burdens(on, self.conditions)
-            for channel, burden in zip(self.channels.values(), self._burdens, strict=True):
-                if channel.burden is not burden and channel.fault != FAILED:
+            for channel in self.channels.values():
+                if channel.fault != FAILED and channel.burden is not (burden := self._burdens[channel.number - 1]):
                     channel.bear(burden)
             self._shared_by = len(on) if blueprint.balanced else None
         if self._followed:

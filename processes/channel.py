@@ -3,9 +3,9 @@
 import math
 
 from rotawatt.model.history import Account
-from rotawatt.processes.blueprint import Burden, Paces, Slot
+from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
-from rotawatt.processes.messages import NOTED, SWITCH_OFF, SWITCH_ON, ChannelFailed, FailedUnseen, Strike
+from rotawatt.processes.messages import NOTED, STOP, SWITCH_OFF, SWITCH_ON, ChannelFailed, FailedUnseen
 from rotawatt.processes.site import Site
 
 ON, OFF, DARK = "on", "off", "dark"  # where the control node has it
@@ -20,31 +20,35 @@ class Channel:
     must not see it there.
     """
 
-    def __init__(self, site: Site, slot: Slot, place: str, burden: Burden, replacing: "Channel | None" = None) -> None:
-        self.number = slot.number
+    def __init__(self, site: Site, number: int, place: str, burden: Burden, replacing: "Channel | None" = None) -> None:
+        self.number = number
         self.place = place
-        self.fault = ""
+        self.fault = self._cause = ""
         self.burden = burden
         self.starts = self._stops = 0
         self.started = -math.inf  # when it was last switched on
         self.hours_on = self.hours_unseen = self._stress_hours = 0.0
         self._site = site
         self._env = site.env
-        self._laws = slot.laws
-        self._cause = ""
+        self._laws = site.blueprint.laws[number - 1]
         self._before = replacing.summary() if replacing else None
-        self._first_age = 0.0 if replacing else slot.first_age
-        self._exposures = [self._first_age] * len(slot.laws)
+        self._earlier_starts = replacing.all_starts if replacing else 0
+        self._first_age = 0.0 if replacing else site.blueprint.ages[number - 1]
+        self._exposures = [self._first_age] * len(self._laws)
         self._lives = self._drawn_lives()
-        self._paces = self._paces_in_place()
-        self._next_mode = 0
+        self._paces = burden.on if place == ON else burden.off if place == OFF else ()
         self._since = site.env.now
         self.orders = Mailbox(site.env, FAILURE)
-        site.env.process(self._live())
+        site.launch(self._live(), self.orders)
 
     @property
     def state(self) -> str:
         return self.fault or self.place
+
+    @property
+    def all_starts(self) -> int:
+        """With those of the channels that had its number before."""
+        return self._earlier_starts + self.starts
 
     @property
     def hours_run(self) -> float:
@@ -119,19 +123,17 @@ class Channel:
         self._site.note("channel", "found", self._cause, self.number)
 
     def _drawn_lives(self) -> list[float]:
-        draw = self._site.chance.hazard
-        lives = self._exposures.copy()
-        for row, law in enumerate(self._laws):
-            lives[row] = law.age_at(law.hazard(lives[row]) + draw() if lives[row] else draw())
+        lives: list[float] = []
+        for law in self._laws:
+            age = self._exposures[len(lives)]
+            lives.append(law.age_at(self._site.chance.hazard() + (law.hazard(age) if age else 0.0)))
         return lives
 
-    def _paces_in_place(self) -> Paces:
-        if self.place == DARK or self.fault == FAILED:
-            return ()
-        return self.burden.on if self.place == ON else self.burden.off
-
     def _reconsider(self) -> None:
-        self._paces = self._paces_in_place()
+        if self.place == DARK or self.fault == FAILED:
+            self._paces = ()
+        else:
+            self._paces = self.burden.on if self.place == ON else self.burden.off
         self.orders.move_deadline(self._failure_time())
 
     def _failure_time(self) -> float:
@@ -145,48 +147,53 @@ class Channel:
         return self._since + soonest
 
     def _live(self) -> Steps:
+        site = self._site
+        risky = site.blueprint.risky_switching
         while self.fault != FAILED:
-            order = yield self.orders.get(self._failure_time())
+            order = yield self.orders.get(self._failure_time() if self._paces else math.inf)
             self.account()
             if order is SWITCH_ON:
-                self._switch_on()
+                self.starts += 1
+                if not (risky and self._fails_to_start()):
+                    self.place = ON
+                    self.started = self._since
+                    self._paces = self.burden.on
+                    if site.trace:
+                        site.note("channel", "switch_on", channel=self.number)
             elif order is SWITCH_OFF:
-                self._switch_off()
+                self._stops += 1
+                if not (risky and self._fails_to_stop()):
+                    self.place = OFF
+                    self._paces = self.burden.off
+                    if site.trace:
+                        site.note("channel", "switch_off", channel=self.number)
             elif order is None:
-                self._fail(Strike(self._site.blueprint.modes[self._next_mode].name, own=True))
-            elif isinstance(order, Strike):
-                self._fail(order)
+                self._fail(site.blueprint.modes[self._next_mode].name, own=True)
+            elif order is STOP:
+                break
+            elif order.in_group and not self.fault:
+                self._die(order.cause, FAILED)
             else:
-                return
+                self._fail(order.cause, order.own)
+        del site.mailboxes[self.orders]
 
-    def _switch_on(self) -> None:
+    def _fails_to_start(self) -> bool:
         site = self._site
-        self.starts += 1
         if self.fault:
             self.be_found()
         elif site.blueprint.per_start and (mode := self._age_by_a_start()):
             self._die(mode, FAILED)
         elif (risk := site.blueprint.on_failure) and site.happens(risk, "switch_on", self.number):
             self._die("switch_on", FAILED)
-        else:
-            self.place = ON
-            self.started = self._since
-            self._paces = self.burden.on
-            if site.trace:
-                site.note("channel", "switch_on", channel=self.number)
+        return self.fault == FAILED
 
-    def _switch_off(self) -> None:
+    def _fails_to_stop(self) -> bool:
         site = self._site
-        self._stops += 1
         if self.fault:
             self.be_found()
         elif (risk := site.blueprint.off_failure) and site.happens(risk, "switch_off", self.number):
             self._die("switch_off", FAILED)
-        else:
-            self.place = OFF
-            self._paces = self.burden.off
-            if site.trace:
-                site.note("channel", "switch_off", channel=self.number)
+        return self.fault == FAILED
 
     def _age_by_a_start(self) -> str:
         """The name of the mode that this wears out, if any."""
@@ -198,32 +205,32 @@ class Channel:
                 worn = site.blueprint.modes[row].name
         return site.chance.worn_at_start(worn, site.time, self.number)
 
-    def _fail(self, strike: Strike) -> None:
+    def _fail(self, cause: str, own: bool) -> None:
+        """Fail alone, by a mode of its `own` or from outside, and tell the control node what it can see of that."""
         site = self._site
-        upkeep = site.scenario.maintenance
-        own_while_on = strike.own and self.place == ON
+        blueprint = site.blueprint
+        own_while_on = own and self.place == ON
         if self.fault:
             self.be_found()
-        elif strike.in_group:
-            self._die(strike.cause, FAILED)
-        elif self.place == OFF and upkeep.hidden_standby_failures:
-            self._die(strike.cause, HIDDEN)
+        elif self.place == OFF and blueprint.hides:
+            self._die(cause, HIDDEN)
             site.inbox.put(NOTED)
-        elif own_while_on and site.happens(site.scenario.common_cause.bus_fault, "bus_fault", self.number):
-            self._die(strike.cause, FAILED)
+        elif own_while_on and blueprint.shorts and site.happens(blueprint.shorts, "bus_fault", self.number):
+            self._die(cause, FAILED)
             site.note("channel", "bus_fault", channel=self.number)
-            site.inbox.put(ChannelFailed(self.number, bus_fault=True))
-        elif own_while_on and site.happens(1 - upkeep.detection, "unseen", self.number):
-            self._die(strike.cause, UNSEEN)
+            site.inbox.put(ChannelFailed(self.number, True))
+        elif own_while_on and blueprint.unseen and site.happens(blueprint.unseen, "unseen", self.number):
+            self._die(cause, UNSEEN)
             site.inbox.put(FailedUnseen(self.number))
         else:
-            self._die(strike.cause, FAILED)
-            site.inbox.put(ChannelFailed(self.number, bus_fault=False))
+            self._die(cause, FAILED)
+            site.inbox.put(ChannelFailed(self.number, False))
 
     def _die(self, cause: str, fault: str) -> None:
         self.fault = fault
         self._cause = cause
-        self._paces = self._paces_in_place()
+        if fault == FAILED:
+            self._paces = ()
         self._site.count_loss(cause)
         if self._site.trace:
             self._site.note("channel", "failure" if fault == FAILED else f"{fault}_failure", cause, self.number)

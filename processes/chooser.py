@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from rotawatt.model.choices import SCORES, Now, Score, by_hours, first_lowest
-from rotawatt.model.policy import Strategy
+from rotawatt.model.policy import Policy, Strategy
 from rotawatt.model.sections import Rotation
 from rotawatt.model.stress import Conditions
 from rotawatt.model.values.units import SAME_TIME
@@ -20,10 +20,10 @@ class Chooser:
     scores_spares: Score | None = None
     scores_leavers: Score | None = None
 
-    def __init__(self, site: Site, channels: Mapping[int, Channel], strategy: Strategy | None) -> None:
+    def __init__(self, site: Site, channels: Mapping[int, Channel], policy: Policy | None) -> None:
         self._env = site.env
         self._channels = channels
-        self._strategy = strategy
+        self._strategy = policy if isinstance(policy, Strategy) else None
 
     def obey(self, rotation: Rotation | None) -> None:
         self.scores_spares = SCORES.get(rotation.queue) if rotation else None

@@ -2,7 +2,7 @@
 
 from rotawatt.model import supply
 from rotawatt.model.choices import RUN_TIE
-from rotawatt.model.policy import Policy, Strategy
+from rotawatt.model.policy import Policy
 from rotawatt.model.service import shortage_cause
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
@@ -16,6 +16,7 @@ from rotawatt.processes.maintenance import Maintenance, tests
 from rotawatt.processes.messages import (
     NOTED,
     ROTATE,
+    SHOCK,
     STOP,
     TEST_SPARES,
     Changed,
@@ -47,7 +48,7 @@ class ControlNode:
         self.watch = Watch(site, self.record, None if through_outages else self._end)
         self.ledger = Ledger(site)
         self.maintenance = Maintenance(site, self.watch) if blueprint.maintained else None
-        self.gear = Switchgear(site, self.bus, self.maintenance, policy if isinstance(policy, Strategy) else None)
+        self.gear = Switchgear(site, self.bus, self.maintenance, policy)
         self.feeds = start_feeds(site) if blueprint.feeds else []
         self.surroundings = Surroundings(site) if blueprint.changing else None
         self._rotator = Rotator(site, self.gear, self.bus, policy) if scenario.rotation or policy else None
@@ -58,7 +59,7 @@ class ControlNode:
         self._frozen = False
         if blueprint.tested:
             site.errand(tests(site))
-        site.env.process(self._run())
+        site.launch(self._run(), site.inbox)
 
     @property
     def target(self) -> int:
@@ -79,7 +80,7 @@ class ControlNode:
 
     def dismantle(self) -> None:
         """Cut the loops among the parts of a history that is over, as the garbage collector is slow to find them."""
-        self.site.abandon(channel.orders for channel in self.channels.values())
+        self.site.abandon()
         del self.watch
 
     def _run(self) -> Steps:
@@ -105,7 +106,7 @@ class ControlNode:
                 if rotator:
                     rotator.after_loss()
                     yield from self._consult(rotator, "failure")
-            self.bus.share(gear.on if gear.unseen else gear.working, len(gear.standby))
+            self.bus.share(gear.on, len(gear.standby))
             if rotator and rotator.by_stress:
                 rotator.follow_stress()
             if site.trace:
@@ -125,18 +126,20 @@ class ControlNode:
         if report is TEST_SPARES and not self._frozen:
             self.site.note("control", "test")
             yield from gear.test()
-        dip = self._feel(blow) if blow and self._short() else ""
-        if len(gear.working) != (target := self.target) and not self._frozen:
-            yield from gear.bring_to(target, waking=stepped and not gear.lost)
+        dip = self._feel(blow) if blow and (gear.standby or gear.unseen) and self._short() else ""
+        if not self._frozen:
+            yield from gear.bring_to(self.target, stepped and not gear.lost)
         if gear.unseen and self._short():
             dip = self._feel(dip or "dropout")
             if not self._frozen:
                 yield from gear.bring_to(self.target, waking=False)
         short = self._short()
-        self._shortage = shortage_cause(self._shortage, bool(self._unpowered), report is Signal.SHOCK) if short else ""
-        trouble = self._trouble()
+        self._shortage = shortage_cause(self._shortage, bool(self._unpowered), report is SHOCK) if short else ""
+        state = self._supply() if short else supply.UP
+        trouble = self._trouble(state)
         if trouble or short or not was_up:
-            self._keep_ledger(trouble)
+            if not self.watch.final:
+                self._keep_ledger(supply.DOWN if trouble else state)
         elif dip and self.watch.calm:
             trouble = dip if self.site.happens(self.site.blueprint.dropout, "dropout") else ""
         if trouble or not self.watch.calm:
@@ -160,16 +163,15 @@ class ControlNode:
     def _supply(self) -> int:
         return supply.state(len(self.gear.on), self.bus.conditions.need, self.site.blueprint.minimum, self.bus.charge)
 
-    def _trouble(self) -> str:
-        """Why the converter is down; nothing if it is not."""
+    def _trouble(self, state: int) -> str:
+        """Why the converter is down, where its channels and battery would leave it in `state`; or nothing."""
         if self._frozen and self.site.scenario.node_outage_rate:
             return "central_node"
         if self.bus.faults:
             return "bus_fault"
-        return self._shortage if self._shortage and self._supply() == supply.DOWN else ""
+        return self._shortage if state == supply.DOWN else ""
 
-    def _keep_ledger(self, trouble: str) -> None:
-        state = supply.DOWN if trouble else self._supply()
+    def _keep_ledger(self, state: int) -> None:
         if state != self.ledger.state and state in (supply.ON_BATTERY, supply.THROTTLED):
             self.site.note("bus", supply.STATES[state])
         self.ledger.follow(state, len(self.gear.on), self.bus.conditions)
@@ -178,7 +180,7 @@ class ControlNode:
         gear = self.gear
         match report:
             case ChannelFailed():
-                gear.lose([report.number])
+                gear.lose(report.number)
                 if report.bus_fault:
                     self.bus.faults.add(report.number)
             case Changed():
@@ -192,9 +194,9 @@ class ControlNode:
             case FailedUnseen():
                 gear.unseen.add(report.number)
             case UnitFailed():
-                gear.lose(filter(gear.holds, report.served))
+                gear.lose_all(filter(gear.holds, report.served))
             case Signal.SHOCK:
-                gear.lose(gear.on)
+                gear.lose_all(gear.on)
             case Visit():
                 self._receive(report)
             case Signal.CENTRAL_FAILED:
@@ -251,6 +253,7 @@ class ControlNode:
                 yield from rotator.begin_timetable()
 
     def _end(self) -> None:
-        for channel in self.channels.values():
-            channel.account()
-        self.site.close(channel.orders for channel in self.channels.values())
+        if self.site.trace:
+            for channel in self.channels.values():
+                channel.account()
+        self.site.close()

@@ -10,7 +10,7 @@ import numpy as np
 import simpy
 from simpy.core import StopSimulation
 
-from rotawatt.model import supply
+from rotawatt.model import service, supply
 from rotawatt.model.figures.lifetimes import Lifetimes
 from rotawatt.model.history import History
 from rotawatt.model.mishaps import Mishap
@@ -25,7 +25,7 @@ from rotawatt.processes.blueprint import Blueprint
 from rotawatt.processes.chance import Chance, Scripted
 from rotawatt.processes.control import ControlNode
 from rotawatt.processes.converter import history_of
-from rotawatt.processes.events import ANNOUNCEMENT, LAST, Alarm, Steps
+from rotawatt.processes.events import ANNOUNCEMENT, LAST, Alarm, Clock, Steps
 from rotawatt.processes.site import Site
 
 
@@ -100,7 +100,7 @@ class Histories:
         )
 
     def _start(self, chance: Chance, through_outages: bool, env: simpy.Environment | None = None) -> ControlNode:
-        site = Site(env or simpy.Environment(), self._blueprint, chance, alone=True)
+        site = Site(env or Clock(), self._blueprint, chance, alone=True)
         return ControlNode(site, self.policy, through_outages)
 
     def _staged(self, mishaps: Sequence[Mishap], until: float, through_outages: bool) -> ControlNode:
@@ -129,7 +129,7 @@ class Histories:
             control.dismantle()
             return life, control.site.losses, []
         control = self._start(Chance(self.seed, run), through_outages=True)
-        duration = self.scenario.mission.duration
+        duration = self._blueprint.duration
         _run(control, duration, to_failure=False)
         mission = _mission(control)
         if self.horizon > duration and not control.watch.failed.triggered:
@@ -167,18 +167,18 @@ def _mission(control: ControlNode) -> list[float]:
     """The sums of `service.COLUMNS` so far."""
     bus = control.bus
     ledger = control.ledger
+    watch = control.watch
     ledger.account()
-    sums = {
-        "hours_down": ledger.hours[supply.DOWN],
-        "replacements": bus.replacements,
-        "starts": control.gear.starts,
-        "energy_lost": bus.meter.kwh(control.site.time) if bus.meter else 0.0,
-        "hours_on_battery": ledger.hours[supply.ON_BATTERY],
-        "hours_throttled": ledger.hours[supply.THROTTLED],
-        "unserved": ledger.unserved,
-        "visits": control.maintenance.visits if control.maintenance else 0,
-    }
-    for cause in OUTAGE_CAUSES:
-        sums[cause] = control.watch.outages.get(cause, 0)
-        sums[f"hours_down_{cause}"] = control.watch.hours_down(cause)
-    return [sums[column] for column in COLUMNS]
+    sums = [0.0] * len(COLUMNS)
+    sums[service.HOURS_DOWN] = ledger.hours[supply.DOWN]
+    sums[service.REPLACEMENTS] = bus.replacements
+    sums[service.STARTS] = sum(channel.all_starts for channel in control.channels.values())
+    sums[service.ENERGY_LOST] = bus.meter.kwh(control.site.time) if bus.meter else 0.0
+    sums[service.HOURS_ON_BATTERY] = ledger.hours[supply.ON_BATTERY]
+    sums[service.HOURS_THROTTLED] = ledger.hours[supply.THROTTLED]
+    sums[service.UNSERVED] = ledger.unserved
+    sums[service.VISITS] = control.maintenance.visits if control.maintenance else 0
+    for cause, count in watch.outages.items():
+        sums[service.FIRST_CAUSE + OUTAGE_CAUSES.index(cause)] = count
+        sums[service.FIRST_DOWNTIME + OUTAGE_CAUSES.index(cause)] = watch.hours_down(cause)
+    return sums

@@ -1,7 +1,8 @@
-"""The two ways in which a process waits: for a time, and for a message or a time."""
+"""The clock, and the two ways in which a process waits: for a time, and for a message or a time."""
 
 import math
 from collections.abc import Callable, Generator
+from operator import attrgetter
 from typing import Any
 
 import simpy
@@ -14,6 +15,12 @@ Callback = Callable[[simpy.Event], None]
 # are over before the next begins. The verdict is whether the converter is up, and the last is the end of a run.
 ANNOUNCEMENT, DELIVERY, REPAIR, VISIT, FAILURE, FEED, FEED_NEWS = map(EventPriority, range(2, 9))
 STEP, BATTERY, TEST, TICK, VERDICT, LAST = map(EventPriority, range(9, 15))
+
+
+class Clock(simpy.Environment):
+    """The environment of one history. Unlike SimPy's own class it binds no factories, so it is quicker to make."""
+
+    now = property(attrgetter("_now"))
 
 
 class Alarm(simpy.Event):
@@ -55,7 +62,7 @@ class Mailbox(simpy.Event):
         if self._awaited:
             self._awaited = False
             self._value = message
-            self.env.schedule(self)
+            self.env.schedule(self, NORMAL, 0.0)
             return self  # the receiver was the first to wait for it
         self._letters.append((message, receipt := simpy.Event(self.env)))
         return receipt
@@ -96,3 +103,25 @@ class Mailbox(simpy.Event):
             self.callbacks[0](alarm)  # the alarm stands in for a message, which spares the event queue a round
         elif self._awaited:
             self.move_deadline(self._deadline)
+
+
+class Timer(Mailbox):
+    """The mailbox of a process that seldom gets a message, and so waits on the alarm itself."""
+
+    def put(self, message: Any) -> simpy.Event:
+        if self._alarm and self._alarm.callbacks:
+            self.callbacks = self._alarm.callbacks
+            self._alarm.callbacks = []
+            self._awaited = True
+        return super().put(message)
+
+    def get(self, deadline: float = math.inf) -> simpy.Event:
+        if self._letters:
+            return super().get()
+        self._alarm = Alarm(self.env, deadline, self._rank)
+        return self._alarm
+
+    def abandon(self) -> None:
+        if self._alarm:
+            self._alarm.callbacks = []
+        super().abandon()

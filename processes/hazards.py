@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.channel import FAILED, ON, Channel
-from rotawatt.processes.events import FAILURE, Steps
+from rotawatt.processes.events import FAILURE, Mailbox, Steps
 from rotawatt.processes.messages import Signal, Strike, UnitFailed
 from rotawatt.processes.site import Site
 
@@ -20,8 +20,8 @@ class Hazard(ABC):
         self._number = number
         self._rate = 0.0
         self._due = math.inf
-        self._orders = site.mailbox(FAILURE)
-        site.env.process(self._live())
+        self._orders = Mailbox(site.env, FAILURE)
+        site.launch(self._live(), self._orders)
 
     def set_rate(self, rate: float) -> None:
         if rate != self._rate:

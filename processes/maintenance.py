@@ -18,21 +18,22 @@ class Maintenance:
         self.visits = 0
         self._site = site
         self._plan = site.scenario.maintenance
-        self._repaired = site.scenario.repaired
+        self._repaired = site.blueprint.repaired
         self.crews = simpy.Resource(site.env, int(self._plan.crews)) if self._plan.crews < math.inf else None
         self.stock = simpy.Container(site.env, init=self._plan.stock) if self._plan.stock < math.inf else None
         self._line: set[int] = set()  # their order is that of the crews' and the stock's own queues
         self._jobs: dict[int, simpy.Process] = {}  # by channel, waiting or under way
         self._central_waits = False
-        if site.scenario.visited:
+        if site.blueprint.visited:
             site.errand(self._rounds())
-        if site.scenario.called_out:
+        if site.blueprint.called_out:
             site.errand(self._call_outs(watch))
 
     def channel_lost(self, number: int) -> None:
         self._line.add(number)
         if self._repaired:
-            self._jobs[number] = self._site.errand(self._job(number))
+            job = self._job(number, self.crews) if self.crews else self._repair(number, waited=False)
+            self._jobs[number] = self._site.errand(job)
 
     def central_lost(self) -> None:
         """The node needs neither crew nor stock."""
@@ -47,11 +48,8 @@ class Maintenance:
         if job := self._jobs.pop(number, None):
             job.interrupt()
 
-    def _job(self, number: int) -> Steps:
-        if self.crews is None:
-            yield from self._repair(number, waited=False)
-            return
-        with self.crews.request() as crew:
+    def _job(self, number: int, crews: simpy.Resource) -> Steps:
+        with crews.request() as crew:
             if waited := not crew.triggered:
                 self._site.note_aside("repair", "wait", "crew", number)
             yield crew

@@ -33,14 +33,17 @@ class Rotator:
         """The switching that a tick calls for."""
         site = self._site
         gear = self._gear
-        self._rotated = bool(gear.standby) and not frozen
-        if not self._rotated:
+        if frozen or not gear.standby:
+            self._rotated = False
             if not (site.blueprint.maintained or site.scenario.sleep or site.blueprint.feeds):
                 self.scheduler.pause()  # no spare will come back, unless from outside
             return ()
-        if site.trace:
-            site.note("scheduler", "tick", "timetable" if self._timetable else "")
+        self._rotated = True
         self._clean_ticks += 1
+        if self._foreseeable and not site.trace:
+            gear.shift(self._batch)
+            return ()
+        site.note("scheduler", "tick", "timetable" if self._timetable else "")
         if self._timetable:
             return gear.follow(self._timetable.periods[self._clean_ticks % len(self._timetable.periods)])
         return gear.swap(self._batch)
@@ -99,6 +102,8 @@ class Rotator:
         self._rotated = False  # whether the last tick did anything
         self.by_stress = rotation is not None and rotation.follows == "stress"
         self.reviews_ticks = bool(self.replanner or self._strategy or (rotation and len(rotation.periods) > 1))
+        chosen = self._timetable or self._gear.chooser.scores_spares or self._gear.chooser.scores_leavers
+        self._foreseeable = not (chosen or self.replanner or self._strategy or self._site.blueprint.risky_switching)
         if not self.by_stress:
             self.scheduler.set_pace(1.0)
         if rotation:

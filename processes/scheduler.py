@@ -4,7 +4,7 @@ import math
 
 from rotawatt.model.sections import Rotation
 from rotawatt.model.values.units import SAME_TIME
-from rotawatt.processes.events import TICK, Steps
+from rotawatt.processes.events import TICK, Steps, Timer
 from rotawatt.processes.messages import ROTATE, STOP, Signal
 from rotawatt.processes.site import Site
 
@@ -25,8 +25,8 @@ class Scheduler:
         self._left = math.inf  # of the period, while the clock stands
         self._end = math.inf
         self._paused = False
-        self._orders = site.mailbox(TICK)
-        site.env.process(self._run())
+        self._orders = Timer(site.env, TICK)
+        site.launch(self._run(), self._orders)
 
     def restart(self, rotation: Rotation, period: float) -> None:
         """Start the clock anew. A fixed clock keeps to the multiples of its period."""

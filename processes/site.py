@@ -1,8 +1,6 @@
 """What the processes of one converter share: the environment, chance, the control node's inbox and the trace."""
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
 
 import simpy
 from simpy.events import EventPriority
@@ -27,11 +25,11 @@ class Site:
         self.start = env.now
         self.inbox = Mailbox(env)
         self.losses: dict[str, float] = {}  # channels by cause
-        self.counts_losses_until = self.scenario.mission.duration
+        self.counts_losses_until = blueprint.duration
         self.closed = False
         self.appointments: list[tuple[float, EventPriority]] = []
+        self.mailboxes: dict[Mailbox, simpy.Process] = {}
         self._alone = alone
-        self._mailboxes: list[Mailbox] = []
         self._errands: dict[simpy.Event, simpy.Process] = {}
 
     @property
@@ -39,36 +37,34 @@ class Site:
         """The hours since the converter's start."""
         return self.env.now - self.start
 
-    def mailbox(self, rank: EventPriority) -> Mailbox:
-        """A mailbox for a process that lasts until the history is over."""
-        self._mailboxes.append(mailbox := Mailbox(self.env, rank))
-        return mailbox
+    def launch(self, steps: Steps, mailbox: Mailbox) -> None:
+        """Start a process that waits on `mailbox`, where it is told to stop when the history is over."""
+        self.mailboxes[mailbox] = simpy.Process(self.env, steps)
 
     def errand(self, steps: Steps) -> simpy.Process:
         """Start a process that ends by itself or when it is interrupted, as it is when the history is over."""
-        process = self.env.process(_until_interrupted(steps))
-        self._errands[process] = process
-        process.callbacks.append(self._forget)
+        process = simpy.Process(self.env, _until_interrupted(steps))
+        if not self._alone:
+            self._errands[process] = process
+            process.callbacks.append(self._errands.pop)
         return process
 
-    def _forget(self, errand: simpy.Event) -> None:
-        del self._errands[errand]
-
-    def close(self, others: Iterable[Mailbox]) -> None:
-        """End the errands and the processes with our mailboxes or with `others`, unless all ends anyway."""
+    def close(self) -> None:
+        """End the processes, unless all ends anyway."""
         self.closed = True
         if self._alone:
             return
-        for mailbox in (*others, *self._mailboxes, self.inbox):
+        for mailbox in self.mailboxes:
             mailbox.put(STOP)
         for errand in self._errands.values():
             if errand.is_alive and errand is not self.env.active_process:
                 errand.interrupt()
 
-    def abandon(self, others: Iterable[Mailbox]) -> None:
+    def abandon(self) -> None:
         """Let go of the waiting processes and of the environment's events, for a converter that is alone."""
-        for mailbox in (*others, *self._mailboxes, self.inbox):
+        for mailbox in self.mailboxes:
             mailbox.abandon()
+        self.mailboxes.clear()
         vars(self.env).clear()
 
     def appointment(self, time: float, rank: EventPriority) -> Steps:
@@ -81,7 +77,7 @@ class Site:
                 yield alarm
             finally:
                 self.appointments.remove(entry)
-            due = self.ahead_of(time, rank)
+            due = self.ahead_of(time, rank) if self.appointments else None
 
     def ahead_of(self, time: float, rank: EventPriority) -> float | None:
         """The time of an appointment that must come before an event of `rank` at `time`, if there is any."""
@@ -90,11 +86,11 @@ class Site:
 
     def past_the_end(self, time: float) -> float:
         """`time` for a delivery, repair, visit or step. One at the mission's very end is put off, and not counted."""
-        end = self.scenario.mission.duration
+        end = self.blueprint.duration
         return end * (1 + 4 * SAME_TIME) if self._alone and math.isclose(time, end, rel_tol=SAME_TIME) else time
 
     def start_trace(self, *, keep: bool = True) -> Trace:
-        self.trace = Trace(self.env, len(self.blueprint.slots), keep=keep)
+        self.trace = Trace(self.env, self.scenario.converter.channels, keep=keep)
         return self.trace
 
     def happens(self, probability: float, what: str, number: int = 0) -> bool:
@@ -118,5 +114,7 @@ class Site:
 
 
 def _until_interrupted(steps: Steps) -> Steps:
-    with suppress(simpy.Interrupt):
+    try:
         yield from steps
+    except simpy.Interrupt:
+        return

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from rotawatt.model.choices import Now
-from rotawatt.model.policy import Strategy
+from rotawatt.model.policy import Policy
 from rotawatt.model.queues import Queues
 from rotawatt.processes.bus import Bus
 from rotawatt.processes.chooser import Chooser, observe
@@ -16,14 +16,13 @@ from rotawatt.processes.site import Site
 class Switchgear:
     """A channel is in the `working` queue, in the `standby` queue, `dark`, or known to be out. Heads are first."""
 
-    def __init__(self, site: Site, bus: Bus, maintenance: Maintenance | None, strategy: Strategy | None) -> None:
+    def __init__(self, site: Site, bus: Bus, maintenance: Maintenance | None, policy: Policy | None) -> None:
         self.working = list(site.blueprint.queues.working)
         self.standby = list(site.blueprint.queues.standby)
         self.dark: set[int] = set()
         self.unseen: set[int] = set()  # in the working queue, and failed
         self.lost = False  # whether a failure has become known in this step
-        self.starts = 0
-        self.chooser = Chooser(site, bus.channels, strategy)
+        self.chooser = Chooser(site, bus.channels, policy)
         self._site = site
         self._bus = bus
         self._channels = bus.channels
@@ -52,18 +51,21 @@ class Switchgear:
         counts = len(self.working), len(self.standby), self.out
         return observe(self._site, self._bus.conditions, counts, self._channels)
 
-    def lose(self, numbers: Iterable[int]) -> None:
-        """These channels are known to have failed."""
+    def lose(self, number: int) -> None:
+        """This channel is known to have failed."""
+        self._take_out(number)
+        self.lost = True
+        if self._maintenance:
+            self._maintenance.channel_lost(number)
+
+    def lose_all(self, numbers: Iterable[int]) -> None:
         for number in sorted(numbers):
-            self._take_out(number)
-            self.lost = True
-            if self._maintenance:
-                self._maintenance.channel_lost(number)
+            self.lose(number)
 
     def find_unseen(self) -> None:
         for number in sorted(self.unseen):
             self._channels[number].be_found()
-        self.lose(self.unseen)
+        self.lose_all(self.unseen)
 
     def follow_feeds(self, unpowered: set[int]) -> None:
         """Channels without power leave the queues, and those that have it again join the spares, by number."""
@@ -77,7 +79,7 @@ class Switchgear:
             self.standby.append(number)
             self._channels[number].set_power(live=True)
 
-    def bring_to(self, target: int, *, waking: bool) -> Steps:
+    def bring_to(self, target: int, waking: bool) -> Steps:
         """Start or stop channels until `target` are in the working queue. Only one that is woken joins its tail."""
         while len(self.working) < target and self.standby:
             spare = self.chooser.spare(self.standby, self.now) if self.chooser.scores_spares else self.standby[0]
@@ -110,6 +112,16 @@ class Switchgear:
             self._settle_stop(number)
             started -= 1
 
+    def shift(self, count: int) -> None:
+        """As `swap`, where the queues alone choose and no switching can fail, so that no order needs an answer."""
+        working = self.working
+        standby = self.standby
+        for spare in standby[:count]:
+            self._channels[spare].orders.put(SWITCH_ON)
+            working.append(standby.pop(0))
+            self._channels[working[0]].orders.put(SWITCH_OFF)
+            standby.append(working.pop(0))
+
     def follow(self, wanted: Sequence[int]) -> Steps:
         """Switch to a timetable's period."""
         starting = [number for number in self.standby if number in wanted]
@@ -120,17 +132,15 @@ class Switchgear:
         self.find_unseen()
         for spare in self.standby.copy():
             channel = self._channels[spare]
-            self.starts += 1
             yield channel.orders.put(SWITCH_ON)
             if not channel.fault:
                 yield channel.orders.put(SWITCH_OFF)
             if channel.fault:
-                self.lose([spare])
+                self.lose(spare)
 
     def _settle_start(self, spare: int, place: int) -> bool:
-        self.starts += 1
         if self._channels[spare].fault:
-            self.lose([spare])
+            self.lose(spare)
             return False
         self.standby.remove(spare)
         self.working.insert(place, spare)
@@ -138,7 +148,7 @@ class Switchgear:
 
     def _settle_stop(self, number: int) -> None:
         if self._channels[number].fault:
-            self.lose([number])
+            self.lose(number)
         else:
             self.working.remove(number)
             self.standby.append(number)

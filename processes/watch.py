@@ -50,9 +50,10 @@ class Watch:
 
     def __init__(self, site: Site, record: Callable[[str, str], None], end: Callable[[], None] | None) -> None:
         self.up = self.calm = True  # calm: up, and with no verdict to come
-        self.failed = site.env.event()
+        self.failed = simpy.Event(site.env)
         self.first_outage = math.inf
         self.ends_with_outage = end is not None
+        self.final = self.ends_with_outage and site.blueprint.steady  # no later event of an instant can undo an outage
         self.outages: dict[str, int] = {}  # by cause
         self.cause = ""  # of the last outage
         self._site = site
@@ -74,7 +75,7 @@ class Watch:
 
     def hear(self, trouble: str) -> None:
         """The control node's switching has left the converter down with this cause or, with none, up."""
-        if self._end and self._site.blueprint.steady:  # nothing later in this instant could bring it back
+        if self.final:
             self._go_down(trouble)
             return
         if not self._heard:

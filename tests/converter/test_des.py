@@ -1,8 +1,10 @@
 import math
 
+import pytest
 from scipy import stats
 
 import rotawatt
+from rotawatt.processes.des import Histories
 from support import assert_agrees, converter
 
 
@@ -36,6 +38,14 @@ def test_a_frozen_node_starts_no_spare():
         converter(1, 0, 1, control={"central_rate": 3e-4, "central_failure": "freeze"}), "des", runs=4000
     )
     assert_agrees(result.mttf, 1e4 * (1 + 1 / 4))
+
+
+@pytest.mark.parametrize(("needed", "cold", "batch"), [(4, 2, 1), (3, 3, 2), (1, 4, 3)])
+def test_a_history_is_the_same_with_and_without_its_trace(needed, cold, batch):
+    """Without a trace, the control node does not wait for the answers to orders that cannot fail."""
+    scenario = converter(needed, 0, cold, wear={"life": 9000, "shape": 3}, rotation={"period": 168, "batch": batch})
+    histories = Histories(scenario, 0, math.inf)
+    assert [histories.one(run)[0] for run in range(10)] == [histories.traced(run).end for run in range(10)]
 
 
 def test_when_no_history_fails_the_interval_still_says_something():
