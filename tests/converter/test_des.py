@@ -40,7 +40,7 @@ def test_a_frozen_node_starts_no_spare():
     assert_agrees(result.mttf, 1e4 * (1 + 1 / 4))
 
 
-@pytest.mark.parametrize(("needed", "cold", "batch"), [(4, 2, 1), (3, 3, 2), (1, 4, 3)])
+@pytest.mark.parametrize(("needed", "cold", "batch"), [(4, 2, 1), (3, 3, 2), (2, 5, 2)])
 def test_a_history_is_the_same_with_and_without_its_trace(needed, cold, batch):
     """Without a trace, the control node does not wait for the answers to orders that cannot fail."""
     scenario = converter(needed, 0, cold, wear={"life": 9000, "shape": 3}, rotation={"period": 168, "batch": batch})
