@@ -12,6 +12,7 @@ TOO_LARGE = "save only the columns that are needed, or fewer rows, as CSV"
 _ERROR = re.compile(
     r"#(N/A|NV|Н/Д|(VALUE|REF|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG|ЗНАЧ|ССЫЛКА|ДЕЛ/0|ЧИСЛО|ПУСТО)!|(NAME|ИМЯ)\?)"
 )
+_NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d ,.']*([eE][+\u2212-]?\d+)? ?%?")
 
 
 class NumberCell(str):
@@ -38,3 +39,8 @@ def tidy_cell(cell: str) -> str:
     """`cell` without padding, and marked if it is an error."""
     cell = cell.strip()
     return ErrorCell(cell) if cell[:1] == "#" and _ERROR.fullmatch(cell) else cell
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a number or a percentage, however ambiguous."""
+    return _NUMBER.fullmatch(cell) is not None

@@ -11,6 +11,7 @@ from rotawatt.model.figures.summary import counted
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, located, shown, suggest
 from rotawatt.model.values.notes import was_read
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.headings import heading
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
@@ -135,7 +136,7 @@ def _probability(cell: object, decimal: units.DecimalMark) -> float:
 
 
 def _is_entry(table: Table, cell: str) -> bool:
-    return table.is_number(cell) or bool(_FRACTION.fullmatch(cell))
+    return is_number(cell) or bool(_FRACTION.fullmatch(cell))
 
 
 def _is_name(table: Table, cell: str) -> bool:

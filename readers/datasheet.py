@@ -11,6 +11,7 @@ from rotawatt.model.values import limits, thousands, units
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import was_read
 from rotawatt.readers import columns as shared
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.headings import heading, heading_unit, with_unit
 from rotawatt.readers.tables import Row, Table, read_tables
 from rotawatt.readers.text import FileName
@@ -209,7 +210,7 @@ class _Sheet:
     def _amount(self, row: Row, column: int, default: float = 1.0) -> float:
         """A cell in its own unit or else in that of its heading."""
         known, plausible = _UNITS[self.roles[column]], _PLAUSIBLE.get(self.roles[column])
-        if self._table.is_number(row.cells[column]) and not row.cells[column].endswith("%"):
+        if is_number(row.cells[column]) and not row.cells[column].endswith("%"):
             size = units.factor(self._units[column], known) or default
             return self._table.number(row, column, plausible=plausible and plausible.per(size)) * size
         return self._table.number(row, column, lambda value, decimal: units.quantity(value, known, decimal), plausible)

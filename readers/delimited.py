@@ -5,13 +5,14 @@ import io
 import re
 from collections import Counter
 
-from rotawatt.model.values import limits
+from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError
 from rotawatt.readers.cells import TOO_LARGE, Lines, tidy_cell
 
 
 def split_text(text: str, delimiter: str | None, most: int) -> tuple[str, Lines]:
     """The `delimiter`, which is found if it is not given, and the numbered rows of at `most` so many cells."""
+    text = units.narrowed(text)
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         delimiter = declared[1]
         text = text[declared.end() - 1 :]

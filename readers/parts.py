@@ -10,6 +10,7 @@ from rotawatt.model.values import limits, units
 from rotawatt.model.values.about import STRUCTURE
 from rotawatt.model.values.errors import InputError, located, suggest
 from rotawatt.model.values.notes import was_read
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.headings import heading, heading_unit, without_unit
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
@@ -95,11 +96,11 @@ def _value(table: Table, header: Row, row: Row, column: int, key: Key) -> Any:
     title = header.cells[column]
     name = heading(without_unit(title))
     unit = heading_unit(title) or (name if name in units.PER_HOUR else "")
-    if not table.is_number(row.cells[column]) or "%" in row.cells[column]:
+    if not is_number(row.cells[column]) or "%" in row.cells[column]:
         unit = ""
 
     def read(cell: object, decimal: units.DecimalMark) -> float:
-        if table.is_number(text := str(cell)) and "%" not in text:
+        if is_number(text := str(cell)) and "%" not in text:
             return key.kind.read(f"{units.number(text, decimal)!r} {unit}".strip())
         return key.kind.read(cell)
 

@@ -10,6 +10,7 @@ from rotawatt.model.rectifier.compliance import HIGHEST_LIMIT, HarmonicLimits, p
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import located, suggest
 from rotawatt.model.values.notes import was_read
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.headings import heading, heading_unit
 from rotawatt.readers.tables import Row, Table, read_table, read_tables
 from rotawatt.readers.text import FileName
@@ -134,7 +135,7 @@ def _orders(table: Table, row: Row, column: int, name: str) -> Sequence[int | No
 def _check_limit_columns(table: Table, columns: dict[str, int], header: Row, rows: tuple[Row, ...]) -> None:
     """No column of numbers goes unread, for a limit that is skipped would pass as met."""
     for column, title in enumerate(header.cells):
-        if title and column not in columns.values() and any(table.is_number(row.cells[column]) for row in rows):
+        if title and column not in columns.values() and any(is_number(row.cells[column]) for row in rows):
             problem = f"does not say what it limits; {suggest(title, _TOTALS)}"
             raise table.error(header, problem, column)
     if not (named := [columns[name] for name in _TOTALS if name in columns]):

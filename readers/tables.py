@@ -11,7 +11,7 @@ from typing import NamedTuple
 from rotawatt.model.values import limits, thousands, units
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import note
-from rotawatt.readers.cells import TOO_LARGE, ErrorCell, Lines, NumberCell
+from rotawatt.readers.cells import TOO_LARGE, ErrorCell, Lines, NumberCell, is_number
 from rotawatt.readers.delimited import split_text
 from rotawatt.readers.headings import heading, with_unit, without_unit
 from rotawatt.readers.text import FileName, decode, read_bytes
@@ -102,14 +102,10 @@ class Table:
             raise InputError(both.complaint)
         return both.grouped if grouped else both.decimal
 
-    def is_number(self, cell: str) -> bool:
-        """Whether `cell` is a number or a percentage, however ambiguous."""
-        return re.fullmatch(r"[+\u2212-]?[.,]?\d[\d ,.']*([eE][+\u2212-]?\d+)? ?%?", cell) is not None
-
     def check_width(self, header: Row, row: Row) -> None:
         """Refuse a number without a heading, which is what a decimal comma between commas leaves behind."""
         for column, (title, cell) in enumerate(zip(header.cells, row.cells, strict=True)):
-            if column and not title and self.is_number(cell):
+            if column and not title and is_number(cell):
                 problem = "has no heading; if a decimal comma has split a number, separate the columns with semicolons"
                 raise self.error(row, problem, column)
 
@@ -121,7 +117,7 @@ class Table:
         marks = {units.decimal_mark(cell) for cell in cells if len(cell) < 40} - {None}
         if marks:
             return marks.pop() if len(marks) == 1 else None
-        return "," if self.delimiter == ";" and any("," in cell and self.is_number(cell) for cell in cells) else None
+        return "," if self.delimiter == ";" and any("," in cell and is_number(cell) for cell in cells) else None
 
     def find_header(
         self, columns: Mapping[str, Sequence[str]], required: Iterable[str] = ()
@@ -154,7 +150,7 @@ class Table:
     def _are_units(self, row: Row, below: Row) -> bool:
         """Whether `row` has only dashes, and words above numbers, as a row of units under a header has."""
         pairs = [pair for pair in zip(row.cells, below.cells, strict=True) if pair[0].strip("-–—")]
-        units_only = all(_UNIT.fullmatch(cell.strip("()[] ")) and self.is_number(number) for cell, number in pairs)
+        units_only = all(_UNIT.fullmatch(cell.strip("()[] ")) and is_number(number) for cell, number in pairs)
         return units_only and len(pairs) < len(row.cells)
 
     def header(

@@ -20,8 +20,8 @@ _stated: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 # Any more code pages, and a file with a few foreign words is taken for the wrong one.
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251", "cp866")
-_PLAIN = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\u200b": "", "\ufeff": "", "\0": "", "．": "."}
-_PLAIN |= dict.fromkeys("\u00a0\u202f\u2007\u2009", " ") | dict(zip("０１２３４５６７８９", "0123456789", strict=True))
+_PLAIN = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\u200b": "", "\ufeff": "", "\0": ""}
+_PLAIN |= dict.fromkeys("\u00a0\u202f\u2007\u2009", " ")
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from rotawatt.model.values import limits
+from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, LimitError, located, shown
 from rotawatt.model.values.thousands import Padded
 from rotawatt.readers.text import FileName, read_text
@@ -23,8 +23,8 @@ def read_toml(path: FileName) -> dict[str, Any]:
             return tomllib.loads(text, parse_float=_float)
         except ValueError as error:
             fault = error
-        try:  # a word processor's quotes and minus signs, or True for true
-            mended = _CONSTANT.sub(lambda found: found[0].lower(), text.translate(_STRAIGHT))
+        try:  # a word processor's quotes and minus signs, full-width digits, or True for true
+            mended = _CONSTANT.sub(lambda found: found[0].lower(), units.narrowed(text).translate(_STRAIGHT))
             return tomllib.loads(mended, parse_float=_float)
         except ValueError:
             raise InputError(_explain(text, fault)) from None

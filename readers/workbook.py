@@ -16,8 +16,8 @@ from openpyxl.cell.read_only import EMPTY_CELL
 from openpyxl.utils import range_boundaries
 
 from rotawatt.model.values import limits, units
-from rotawatt.model.values.errors import InputError
-from rotawatt.readers.cells import TOO_LARGE, DateCell, Lines, NumberCell, tidy_cell
+from rotawatt.model.values.errors import InputError, located
+from rotawatt.readers.cells import TOO_LARGE, DateCell, Lines, NumberCell, is_number, tidy_cell
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _FORMULA = re.compile(rb"[<:]f[\s/>]")
@@ -131,9 +131,17 @@ def _text(cell: Any) -> str:
         return NumberCell(f"{value / datetime.timedelta(hours=1):.15g} h")
     if isinstance(value, datetime.date | datetime.time):
         return DateCell.of(value)
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else tidy_cell(str(value).replace("\u00a0", " "))
+    if value is None or isinstance(value, bool):
+        return "" if value is None else str(value)
     scale, unit = _shown_as(cell.number_format)
+    if isinstance(value, str):
+        text = tidy_cell(units.narrowed(value).replace("\u00a0", " "))
+        if not (unit and is_number(text)) or text.endswith("%"):
+            return text
+        if scale == 1:  # a number that is stored as text has the unit of its format too
+            return text + unit
+        with located(f"cell {cell.coordinate}"):
+            value = units.number(text)
     return NumberCell(f"{value * scale:.15g}{unit}" if unit else repr(value).removesuffix(".0"))
 
 

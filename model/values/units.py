@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+import unicodedata
 from typing import Literal
 
 from rotawatt.model.values.errors import InputError
@@ -51,6 +52,7 @@ _REMARK = re.compile(r",? \(?(?:min|minimum|max|typ|typical)\.?\)?$")
 _CONDITION = re.compile(r"(.+?),? ?((?:@|\(|\b(?:at|при) ).+)")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _LOOKALIKES = str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2007", "--    ")
+_FULL_WIDTH = re.compile("(?![＂，；｜])[！-～\u3000]")  # but for those that would split a cell
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|[+-]?inf(inity)?", re.ASCII)
 _QUANTITY = re.compile(r"([+-]?(?:\d++(?:[ ']\d{3}(?!\d))*+|(?=[.,]\d))(?:[.,]\d+)*+\.?+(?:e[+-]?\d+)?+) ?(.+)")
 
@@ -60,8 +62,13 @@ def _grouped(text: str, mark: str) -> bool:
     return re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([{mark}]\d{{3}})+([^\d{mark}]\d+)?", text) is not None
 
 
+def narrowed(text: str) -> str:
+    """`text` with plain digits, letters and signs for full-width ones. NFKC on all of it would make 106 of 10⁶."""
+    return _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
+
+
 def _tidy(text: str) -> str:
-    return " ".join(text.translate(_LOOKALIKES).lower().split())
+    return " ".join(narrowed(text).translate(_LOOKALIKES).lower().split())
 
 
 def decimal_mark(text: str) -> DecimalMark:

@@ -14,6 +14,7 @@ from rotawatt.model.values import limits, thousands
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import was_read
 from rotawatt.model.values.spec import key_name
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.headings import heading
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
@@ -149,14 +150,14 @@ def _names_nodes(table: Table, columns: Mapping[str, int], header: Row) -> bool:
 def _starts_with_link(table: Table, more: Columns) -> bool:
     """Whether the first row is surely a link, and not a header in words that are not known here."""
     first, *others = (row.cells for row in table.rows)
-    if len(first) < 2 or (more and not all(map(table.is_number, first[2:]))):
+    if len(first) < 2 or (more and not all(map(is_number, first[2:]))):
         return False
     ends = Counter(name for cells in others for name in cells[:2])
     seconds, thirds = ({row.cells[column] for row in table.rows if row.cells[column:]} for column in (1, 2))
     counting = all(row.cells[0] == str(number) for number, row in enumerate(table.rows, 1))
     if counting and seconds & thirds and seconds.isdisjoint(row.cells[0] for row in table.rows):
         raise table.error(table.rows[0], "its first column may number the rows or name nodes; add a header")
-    return all(map(table.is_number, first[2:] or first)) or any(name in ends for name in first[:2])
+    return all(map(is_number, first[2:] or first)) or any(name in ends for name in first[:2])
 
 
 def _ends(table: Table, row: Row, columns: Mapping[str, int]) -> tuple[str, str]:

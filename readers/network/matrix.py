@@ -8,6 +8,7 @@ from rotawatt.model.network.graph import Listing, Node, Pair
 from rotawatt.model.network.links import Link
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, LimitError, shown
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.tables import Row, Table
 
 _NONE = frozenset(["", "0", "-", "–", "—", "inf", "∞", "false", "no", "nan", "na", "ложь", "нет"])
@@ -38,7 +39,7 @@ def _without_asides(table: Table) -> tuple[Table, list[str]]:
     places = {title: place for place, title in enumerate(header.cells)}
     for column in range(len(header.cells)) if 2 < len(body) < len(header.cells) else ():
         names = {row.cells[column] for row in body}
-        if len(names) == len(body) and names <= places.keys() and not table.is_number(header.cells[column]):
+        if len(names) == len(body) and names <= places.keys() and not is_number(header.cells[column]):
             order = (column, *sorted(places[name] for name in names))
             if column not in order[1:]:
                 rows = tuple(Row(row.line, tuple(row.cells[place] for place in order)) for row in table.rows)
@@ -79,9 +80,9 @@ def _is_entry(cell: str) -> bool:
 def _holds_matrix(table: Table, rows: Sequence[Row], left: int, header: Row | None) -> bool:
     """Without a `header` of names that match the rows', only its cells tell a matrix from an edge list."""
     if header is not None:
-        return not table.is_number(header.cells[0]) or len(rows) > 2
+        return not is_number(header.cells[0]) or len(rows) > 2
     cells = {cell for row in rows for cell in row.cells[left:]}
-    if not all(_is_entry(cell) or table.is_number(cell) for cell in cells):
+    if not all(_is_entry(cell) or is_number(cell) for cell in cells):
         return False
     plain = {cell for cell in cells if cell.lower() in _NONE or not cell.lower().partition("e")[0].strip("0.,")}
     diagonal = [row.cells[left + place] for place, row in enumerate(rows)]
@@ -98,7 +99,7 @@ def _weights(table: Table, rows: Sequence[Row], left: int) -> Iterator[tuple[Pai
 
 def _weight(table: Table, row: Row, column: int, diagonal: bool) -> float:
     cell = table.text(row, column).lower()
-    if cell in _NONE or (diagonal and not table.is_number(cell)):
+    if cell in _NONE or (diagonal and not is_number(cell)):
         return 0
     if cell in _MARKS:
         return 1

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rotawatt.model.values.errors import shown
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.dates import Floats, plain_numbers
 from rotawatt.readers.headings import heading
 from rotawatt.readers.profile.sheet import Sheet, names
@@ -45,7 +46,7 @@ def _labels(sheet: Sheet, taken: Sequence[int]) -> list[int]:
 
     def rank(place: int) -> tuple[bool, bool]:
         title = heading(sheet.headings[place])
-        return not _LABEL.fullmatch(title), title == "table" or all(map(sheet.table.is_number, sheet.sample(place)))
+        return not _LABEL.fullmatch(title), title == "table" or all(map(is_number, sheet.sample(place)))
 
     return sorted((place for place in range(len(sheet.headings)) if place not in taken), key=rank)
 
@@ -88,11 +89,7 @@ def _side_by_side(sheet: Sheet, place: int, column: int, hours: Floats, codes: N
     in_turn = len(codes) >= 4 * count and (ordered[count:] == ordered[:-count]).all()
     if in_turn and steps.min() < 0.1 * steps.max():
         return True
-    if (
-        len(codes) < 50
-        or turns < 0.3 * len(codes)
-        or not (in_turn or not all(map(sheet.table.is_number, sheet.sample(place))))
-    ):
+    if len(codes) < 50 or turns < 0.3 * len(codes) or not (in_turn or not all(map(is_number, sheet.sample(place)))):
         return False
     values = pd.Series(plain_numbers(sheet.cells[order, column]))  # which leap between series, and not within one
     return bool(values.groupby(ordered).diff().abs().mean() < 0.3 * values.diff().abs().mean())

@@ -9,6 +9,7 @@ import pandas as pd
 
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.errors import shown
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.dates import Cells, Floats, each, from_count, plain_numbers, read_stamps
 from rotawatt.readers.headings import heading, heading_unit, without_unit
 from rotawatt.readers.profile.sheet import Sheet, names
@@ -197,9 +198,7 @@ def _unit(title: str) -> float | None:
 def has_unit(sheet: Sheet, columns: Columns) -> bool:
     """Whether the file says what its times count."""
     place = columns.get("time")
-    return (
-        place is None or bool(_unit(sheet.headings[place])) or not all(map(sheet.table.is_number, sheet.sample(place)))
-    )
+    return place is None or bool(_unit(sheet.headings[place])) or not all(map(is_number, sheet.sample(place)))
 
 
 def _elapsed(sheet: Sheet, place: int, role: str) -> Floats:
@@ -216,7 +215,7 @@ def _elapsed(sheet: Sheet, place: int, role: str) -> Floats:
     if (others := np.isnan(hours)).any():
         hours[others] = read_stamps(cells[others]).clock
     for index in np.flatnonzero(np.isnan(hours)):
-        if sheet.table.is_number(cells[index]):
+        if is_number(cells[index]):
             hours[index] = sheet.table.number(sheet.row(index), place, plausible=thousands.ANY) * size
         elif cells[index][:1].isdigit():
             hours[index] = sheet.table.number(sheet.row(index), place, units.hours)
@@ -256,7 +255,7 @@ def run_on(times: Times, hours: Floats) -> Floats:
     usual = np.median(steps)
     if times.zone is None and 0 < abs(usual) <= 1.001:
         jumps = np.flatnonzero(abs(abs(steps - usual) - 1) < 0.1 * abs(usual))
-        when = _moments(hours[jumps])
+        when = moments(hours[jumps])
         jumps = jumps[(when.hour < 4) & (when.day_of_week == 6) & when.month.isin(_CLOCK_MONTHS)]
         shifts = np.zeros(len(hours))
         shifts[jumps + 1] = np.round(steps[jumps] - usual)
@@ -264,7 +263,7 @@ def run_on(times: Times, hours: Floats) -> Floats:
     return hours
 
 
-def _moments(hours: Floats) -> pd.DatetimeIndex:
+def moments(hours: Floats) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.round(3600 * hours.clip(-1e7, 7e7)).astype("datetime64[s]"))
 
 
@@ -272,7 +271,7 @@ def _in_one_year(hours: Floats) -> Floats:
     """A typical year takes each month from another year, and may lack the leap day. Without years it has no jumps."""
     if (longest := abs(np.diff(hours)).max()) < 24:
         return hours
-    when = _moments(hours)
+    when = moments(hours)
     leap_days = when.is_leap_year & (when.month > 2)
     in_year = hours % 24 + 24 * (when.day_of_year.to_numpy() - 1 - leap_days)
     steps = np.diff(in_year) % units.YEAR

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from rotawatt.model.profile import LogSpec
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.errors import InputError, located, shown
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.dates import Floats, plain_numbers
 from rotawatt.readers.headings import heading
 from rotawatt.readers.profile.sheet import ENERGY, WORDS, Sheet, is_blank
 from rotawatt.readers.profile.steps import gaps_in, steps_of
-from rotawatt.readers.profile.times import Times
+from rotawatt.readers.profile.times import Times, moments
 from rotawatt.readers.profile.units import CELSIUS, FAHRENHEIT, KELVIN, KILOWATT, PERCENT, SHARE, WATT, Unit, unit_in
 
 _CODES = (
@@ -40,6 +41,8 @@ _CODES = (
 _PROBE_LOST = -127  # as one-wire thermometers report it
 _PROBE_RESET = 85  # °C, likewise
 _WEATHER = 45  # °C either side of 0; a bare number beyond it may as well be °F or tenths
+_MILD_SWING = 20  # between the lowest and the highest bare number
+_ROOM_SWING = 6  # likewise in winter, when the outdoor air of the places that use °F stays below 45 °F
 _ANY_ROOM = (-90, 125)
 _OWN_UNIT = re.compile(r"(.*?[\d.]) ?((?:[^\d\s.,eE]|e\D)\D*)")
 _UNIT_COLUMN = re.compile(r"units?\b.*|uom|einheit|ед.* изм.*")
@@ -112,7 +115,7 @@ class Column:
         mark = table.decimal
         marked = (index for index, cell in enumerate(cells[:200] if mark else cells) if not cell.isdecimal())
         doubtful = next((index for index in marked if thousands.readings(cells[index])), None)
-        if doubtful is not None and table.is_number(cells[doubtful]):
+        if doubtful is not None and is_number(cells[doubtful]):
             point = ("." in cells[doubtful]) == (abs(read(doubtful)) < 1000)
             mark = "." if point else ","
         if mark == ",":
@@ -219,18 +222,23 @@ class Column:
         if self.keys.missing is None and len(numbers) >= 20 and np.median(np.diff(times.hours)) <= 1:
             self._strike_spikes(degrees, numbers)
         known = numbers[np.isfinite(degrees)]
-        if self._named is None:
-            labels = map(heading, (self.sheet.headings[self.place], *self.sheet.cells[0]))
-            coarse = (known % 1 == 0).all() and any(map(_NOAA.fullmatch, labels))
-            foreign = re.search(r"(°|deg) ?f\b|℉|fahrenheit|imperial|tenths", self.sheet.about)
-            if coarse or foreign or abs(known).max() > _WEATHER:
-                problem = f"has no unit, and runs from {known.min():g} to {known.max():g}"
-                raise self.sheet.error(f"{self.sheet.title(self.place)} {problem}; say unit = {_scales(known)}")
+        if self._named is None and not self._is_celsius(known, times):
+            problem = f"has no unit, and runs from {known.min():g} to {known.max():g}"
+            raise self.sheet.error(f"{self.sheet.title(self.place)} {problem}; say unit = {_scales(known)}")
         low, high = (-200, 250) if self.stated else _ANY_ROOM
         for index in np.flatnonzero((degrees < low) | (degrees > high)):
             advice = f"say unit = {_scales(known)}, or list it in `missing`"
             raise self.sheet.fault(index, f"is {degrees[index]:.4g} °C, which no room has; {advice}", self.place)
         return degrees, unit
+
+    def _is_celsius(self, numbers: Floats, times: Times) -> bool:
+        """Whether bare numbers are a room or a mild spell in °C. Cold weather in °F or in tenths swings more widely."""
+        labels = map(heading, (self.sheet.headings[self.place], *self.sheet.cells[0]))
+        coarse = (numbers % 1 == 0).all() and any(map(_NOAA.fullmatch, labels))
+        foreign = re.search(r"(°|deg) ?f\b|℉|fahrenheit|imperial|tenths", self.sheet.about)
+        winter = times.kind == "dates" and moments(times.hours).month.isin((12, 1, 2)).all()
+        steady = np.ptp(numbers) <= (_ROOM_SWING if winter else _MILD_SWING)
+        return bool(steady and abs(numbers).max() <= _WEATHER and not coarse and not foreign)
 
     def _strike_spikes(self, degrees: Floats, numbers: Floats) -> None:
         """Air does not leap away and back. A probe's 85 °C is no reading, and any other such leap is in doubt."""

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.errors import InputError, shown
 from rotawatt.readers import columns
-from rotawatt.readers.cells import DateCell
+from rotawatt.readers.cells import DateCell, is_number
 from rotawatt.readers.dates import DayOrMonth, read_dates
 from rotawatt.readers.headings import heading, heading_unit
 from rotawatt.readers.returns import words
@@ -88,7 +88,7 @@ class Sheet:
         known = sum(
             bool(role or words.role_of(title) or "date" in title) for role, title in zip(stated, titles, strict=True)
         )
-        return known - sum(map(self.table.is_number, row.cells))
+        return known - sum(map(is_number, row.cells))
 
     def _role(self, column: int) -> str | None:
         title = columns.title_of(self.header.cells[column])
@@ -169,7 +169,7 @@ class Sheet:
                 return float(cell) * unit
             if not needed and (is_nothing(cell) or cell == "-1"):
                 return math.nan
-            if table.is_number(cell):
+            if is_number(cell):
                 hours = table.number(row, column, plausible=_HOURS.per(unit)) * unit
             else:
                 hours = table.number(row, column, units.hours, _HOURS)
@@ -270,7 +270,7 @@ class Sheet:
         kinds = set(cells)
         if all(map(is_nothing, kinds)):
             return True
-        if not any(cell[:1].isdigit() and self.table.is_number(cell.split()[0]) for cell in self.sample(column)):
+        if not any(cell[:1].isdigit() and is_number(cell.split()[0]) for cell in self.sample(column)):
             return len(kinds) == 1 or (len(kinds) == len(cells) and "" not in kinds)
         if column in self.places["label"] or not self.header.cells[column]:
             return len(kinds) == len(cells) and (column == 0 or column in self.places["label"])

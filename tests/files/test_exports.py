@@ -142,6 +142,8 @@ PROBE = log("time,cabinet (°C)", ISO + ",{c}")
 STOPS = {
     "°F": (log("DATE,temperature", ISO + ",{f:.1f}"), HEAT, 'say unit = "°C" or "°F"'),
     "a cold place's °F": (log("DATE,TAVG", ISO + ",{c:.0f}"), HEAT, 'say unit = "°C" or "°F"'),
+    "a winter's °F": (log("time,temp", "{t:%Y-01-%d %H:%M},{c}"), HEAT, 'say unit = "°C" or "°F"'),
+    "an arctic year's °F": ("month,temp\nJan,-12\nApr,4\nJul,41\nOct,20", HEAT, 'say unit = "°C" or "°F"'),
     "tenths": (log("date,value", ISO + ",{tenths}"), HEAT, "tenths"),
     "tenths headed °C": (log("date,T (°C)", ISO + ",{tenths}"), HEAT, "which no room has.*tenths"),
     "a spike": (PROBE.replace("12:00:00,30.0", "12:00:00,70", 1), HEAT, r"row 14.*missing = \[70\]"),

@@ -142,7 +142,7 @@ def test_a_log_with_the_newest_first_a_row_of_units_and_a_footer(read):
 @pytest.mark.parametrize(
     ("heading", "values"),
     [
-        ("temperature", [-10, 35]),
+        ("temperature (C)", [-10, 35]),
         ("T (°F)", [14, 95]),
         ("temp_f", [14, 95]),
         ("TempF", [14, 95]),
