@@ -1,8 +1,8 @@
 """A scenario's tables together, and what follows from them. `Scenario` adds the checks that span the tables."""
 
 import math
-from functools import cache, cached_property
-from typing import Annotated, Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -27,13 +27,16 @@ from rotawatt.model.sections import (
     ThrottleSpec,
     WearSpec,
 )
-from rotawatt.model.sleep import Level, Schedule, SleepSpec, Steps, next_target, schedule, wanted_on
+from rotawatt.model.sleep import SleepSpec, wanted_on
 from rotawatt.model.stress import Conditions, Duty
 from rotawatt.model.values import lists
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.named import Named
 from rotawatt.model.values.spec import BadValue, Spec, whole
 from rotawatt.model.values.units import SAME_TIME
+
+if TYPE_CHECKING:
+    from rotawatt.model.schedule import Schedule
 
 
 def _known_format(value: object) -> int:
@@ -317,37 +320,15 @@ class Tables(Spec):
         ambient = self.profile.ambient.mean if self.profile.ambient else self.channel.ambient
         return Conditions(demand, ambient, self.need(demand, ambient))
 
-    def schedule(self) -> Schedule:
+    def schedule(self) -> "Schedule":
         """When `need` and `target` change, but for a battery that charges. Its period is inf if they never do."""
         return self._schedule
 
     @cached_property
-    def _schedule(self) -> Schedule:
-        start = self.conditions()
-        level = (Level(0.0, start.need, self.wanted(start.demand)),)
-        steady = Schedule(math.inf, level, level)
-        worst, best = map(self.derating, self.derating_ambients)
-        if not self.follows_load and max(self.demand_range) <= worst:
-            return steady
-        demand, ambient = Steps.steady(start.demand), Steps.steady(start.ambient)
-        if self.profile.ambient and worst < best:
-            ambient = Steps.of(self.profile.ambient)
-        if self.profile.demand:
-            demand = Steps.of(self.profile.demand, self._grade if worst == best else None)
-        levels = schedule(demand, ambient, self.sleep.delay if self.sleep else 0.0, cache(self._decide))
-        return steady if levels.first == levels.later == level else levels
+    def _schedule(self) -> "Schedule":
+        from rotawatt.model.schedule import schedule_of  # it needs NumPy, which a refusal does not wait for
 
-    def _grade(self, demand: float) -> tuple[int, ...]:
-        """Under one derating, demands of one grade lead to the same levels."""
-        load, counts = self.load(demand), range(2, self.converter.channels + 1)
-        kept = sum(next_target(on, on - 1, load, self.sleep.belows) for on in counts) if self.sleep else 0
-        return self.need(demand), self.wanted(demand), kept
-
-    def _decide(self, demand: float, highest: float, ambient: float, target: int) -> tuple[int, int]:
-        wanted = self.wanted(highest, ambient)
-        if self.sleep:
-            wanted = next_target(target, wanted, self.load(highest), self.sleep.belows)
-        return self.need(demand, ambient), wanted
+        return schedule_of(self)
 
     def duty(self, on: int, offset: float = 0.0, conditions: Conditions | None = None) -> Duty:
         """What a channel bears with `on` channels on, by default under the conditions of time 0."""

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from rotawatt.model.changes import Changes, common_cycle
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.sleep import Schedule
+from rotawatt.model.schedule import Schedule
 from rotawatt.model.values import limits
 from rotawatt.solvers.converter.walk import clocks, tables
-from rotawatt.solvers.converter.walk.tables import Changes, Tables
+from rotawatt.solvers.converter.walk.tables import Tables
 from rotawatt.solvers.converter.walk.world import AMBIENT, DEMAND, LEVELS, NONE, TIME, World
 from rotawatt.solvers.records import Row, array
 
@@ -32,7 +33,7 @@ def set_conditions(worlds: Row[World], store: Tables, scenario: Scenario, *, may
     varying = {which: one for which, one in ((DEMAND, demand), (AMBIENT, ambient)) if one.period < math.inf}
     w.span = 1.0
     if periods := [one.period for one in varying.values()]:  # sums need not go far beyond the horizon
-        w.span = min(tables.common_cycle(periods), max(periods) * np.ceil(w.horizon * 1.001 / max(periods)))
+        w.span = min(common_cycle(periods), max(periods) * np.ceil(w.horizon * 1.001 / max(periods)))
     rows = (demand.number(w.span) + ambient.number(w.span)) * len(counts) * max(1, (w.clocks - 2) / 3)
     w.tabled &= (may_sum or not varying) and rows + w.clocks * most <= limits.FAST_TABLE_ROWS
     if w.tabled:

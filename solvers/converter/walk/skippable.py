@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from rotawatt.model import features
+from rotawatt.model.changes import common_cycle
 from rotawatt.model.scenario import Scenario
 from rotawatt.solvers.converter.walk import world
-from rotawatt.solvers.converter.walk.tables import common_cycle
 from rotawatt.solvers.converter.walk.world import BY_QUEUE, TIME, World
 from rotawatt.solvers.records import array
 

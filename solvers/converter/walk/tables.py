@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rotawatt.model.changes import Changes
 from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.profile import Profile
-from rotawatt.model.sleep import Schedule
+from rotawatt.model.schedule import Schedule
 from rotawatt.model.values.units import SAME_TIME
 
 _MOST_PARTS = 2**21
@@ -61,18 +60,6 @@ def _fraction(hours: float) -> Fraction | None:
     return near if math.isclose(near, hours, rel_tol=SAME_TIME) else None
 
 
-def common_cycle(periods: Iterable[float]) -> float:
-    """The time after which things of these finite periods repeat together; inf if they never do, or there are none."""
-    cycle = math.inf
-    for period in periods:
-        ratio = 1.0 if cycle == math.inf else cycle / period
-        near = Fraction(ratio).limit_denominator(1_000_000)
-        if not math.isclose(near, ratio, rel_tol=SAME_TIME):
-            return math.inf
-        cycle = period * near.numerator
-    return cycle
-
-
 def common_unit(times: Iterable[float]) -> float:
     """The longest time of which all `times` are multiples; 0 if there is none."""
     numerator, denominator = 0, 1
@@ -83,41 +70,6 @@ def common_unit(times: Iterable[float]) -> float:
         if denominator > _FINEST:
             return 0.0
     return numerator / denominator
-
-
-class Changes(NamedTuple):
-    """A profile as arrays, without the steps that change nothing."""
-
-    period: float
-    times: Floats  # the first is 0
-    values: Floats
-
-    @classmethod
-    def of(cls, profile: Profile | None, otherwise: float) -> "Changes":
-        values = np.array(profile.values if profile else [otherwise], float)
-        new = np.flatnonzero(np.diff(values, prepend=math.nan))
-        if profile is None or len(new) == 1:
-            return cls(math.inf, np.zeros(1), values[:1])
-        return cls(profile.period, np.array(profile.edges)[new], values[new])
-
-    def number(self, span: float) -> float:
-        """About how many changes there are in `span` hours."""
-        return len(self.times) * span / self.period if self.period < math.inf else 1
-
-    def within(self, span: float) -> Floats:
-        """The times of the changes in the first `span` hours."""
-        if self.period == math.inf:
-            return self.times
-        times: Floats = np.add.outer(np.arange(math.ceil(span / self.period)) * self.period, self.times).ravel()
-        return times[times < span * (1 - 1e-11)]
-
-    def at(self, times: Floats) -> Floats:
-        return self.values[np.searchsorted(self.times, times % self.period, side="right") - 1]
-
-    def course(self) -> Floats:
-        """Rows of a time and a value, from the first change to the return of the first value."""
-        times, values = np.append(self.times[1:], self.period), np.roll(self.values, -1)
-        return np.column_stack([times, values, values])
 
 
 def levels_course(schedule: Schedule) -> tuple[Floats, int]:
