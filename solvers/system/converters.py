@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -28,14 +29,17 @@ class Converters:
         return cls(elements, seed, max(horizons(supply)) + supply.mission.tolerated_gap)
 
     def cost(self, endless: bool = False) -> float:
-        """The work of a life of each, in the steps of the converter's kernel."""
+        """The work of a life of each, in events of a small system. A step of the converter's kernel is two."""
         if not self.elements:
             return 0.0
         from rotawatt.solvers.converter.fast import engine
 
-        scenarios = [element.converter for element in self.elements.values() if element.converter]
-        stretched = [scenario.replace({"mission.duration": self.horizon}) for scenario in dict.fromkeys(scenarios)]
-        return sum(engine.cost(scenario, math.inf if endless else self.horizon) for scenario in stretched)
+        scenarios = Counter(element.converter for element in self.elements.values() if element.converter)
+        horizon = math.inf if endless else self.horizon
+        return sum(
+            2 * copies * engine.cost(scenario.replace({"mission.duration": self.horizon}), horizon, common=True)
+            for scenario, copies in scenarios.items()
+        )
 
     def times(self, first: int, count: int, endless: bool = False) -> "Times":
         """What histories `first` to `first + count - 1` need. With `endless`, no life is cut off at the horizon."""

@@ -60,6 +60,18 @@ def solve(supply: Supply, diagram: Diagram, curves: Curves, mission_only: bool) 
     return _with_integrals(result, diagram, laws, duration, mission_only)
 
 
+def ever_down(supply: Supply, diagram: Diagram, converters: Mapping[str, float]) -> float:
+    """A bound on the probability of an interruption: that all of some cut set fail in the mission, together or not.
+
+    `converters` has their unreliabilities. A standby source is out while it waits, and so counts as failed.
+    """
+    laws = Laws.of(supply)
+    failed, _ = replace(laws, repair=laws.repair + math.inf).at(np.array(horizons(supply)[:1]))
+    for row, (name, element) in enumerate(supply.elements.items()):
+        failed[row] = 1 if element.standby else converters.get(name, failed[row])
+    return float(diagram.probability(failed, 1 - failed)[0])
+
+
 def _curve(
     supply: Supply, diagram: Diagram, laws: Laws, curves: Curves, end: float, steps: slice
 ) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """Branching histories of a system, as a job that runs the kernel in chunks, and the trials that tune it."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -44,8 +45,10 @@ class BranchingHistories:
     work: float = 0.0
 
     @classmethod
-    def tuned(cls, supply: Supply, solved: Solved, diagram: Diagram | None, seed: int) -> "BranchingHistories":
-        """The job, after trials have taught its guide."""
+    def tuned(
+        cls, supply: Supply, solved: Solved, diagram: Diagram | None, seed: int, most: float = math.inf
+    ) -> "BranchingHistories":
+        """The job, after trials of at `most` so many histories each have taught its guide."""
         plant = plant_of(supply, solved)
         planner = Planner(supply, solved, diagram)
         step = step_cost(supply)
@@ -65,7 +68,7 @@ class BranchingHistories:
             effort = effort * growth
             work = step * (own + growth * branched)
             first = first + count
-            count = max(8, round_count(_TRIAL_WORK / work))
+            count = max(8, round_count(min(most, _TRIAL_WORK / work)))
             if trial + 1 >= _FEWEST_TRIALS and not grown:
                 break
         return cls(plant, planner.guide(effort), seed, work)

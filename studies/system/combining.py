@@ -51,6 +51,15 @@ def with_means(result: SystemResult, means: SystemResult) -> SystemResult:
     return result.detailed("Availability, interruptions and the elements' counts are exact, from the decision diagram.")
 
 
+def under(result: SystemResult, ceiling: float) -> SystemResult:
+    """`result`, in which a share that is only a bound is no higher than `ceiling`."""
+    for name in ("unreliability", "unavailability"):
+        share = getattr(result, name)
+        if share and share.is_bound and share.value <= ceiling < share.high:
+            result = replace(result, **{name: replace(share, high=ceiling)})
+    return result
+
+
 def _within(result: SystemResult, interruptions: Estimate | None) -> SystemResult:
     """`result`, whose unreliability is no more than the mean number of `interruptions`."""
     if not (result.unreliability and interruptions) or result.points is None:

@@ -17,37 +17,77 @@ from rotawatt.model.system.system import Supply, System, horizons, over
 from rotawatt.model.system.tally import capped
 from rotawatt.model.values.errors import MethodError, located, shown
 from rotawatt.solvers.system.exact import Curves
+from rotawatt.studies.running.budget import RUN, Budget
 from rotawatt.studies.system import curves as system_curves
 from rotawatt.studies.system import outages
 
 _FIGURES = {"outages": "interruptions"}  # a converter's figures that a system calls otherwise
 _COUNTS = ("unreliability", "unavailability", "interruptions", "failures", "fleet_failures")
+_EFFORT = 8  # of all converters together, by default
+_RUNS_AN_EFFORT = 2500
 
 
 class SolvedConverters:
-    """Solves each converter when it is first asked for, as `run` would, and once for all elements that share it."""
+    """Solves each converter when it is first asked for, and once for all elements that share it.
+
+    The different converters share one effort, which follows the histories that the system is to have.
+    """
 
     def __init__(self, supply: Supply, sampling: Sampling) -> None:
         self._supply = supply
         self._scenarios = {name: part.converter for name, part in supply.elements.items() if part.converter}
-        together = supply.structure.worst_cut([float(name in self._scenarios) for name in supply.elements], sum)
-        precision = sampling.precision and max(1e-6, sampling.precision / max(1.0, together))
-        self._sampling = replace(sampling, precision=precision)
+        self._effort = min(RUN, max(1, sampling.runs / _RUNS_AN_EFFORT)) if sampling.runs else _EFFORT
+        self._effort /= max(1, len(set(self._scenarios.values())))
+        self._sampling = replace(sampling, runs=None)
+        if sampling.precision:
+            together = supply.structure.worst_cut([float(name in self._scenarios) for name in supply.elements], sum)
+            self._sampling = replace(sampling, precision=max(1e-6, sampling.precision / max(1.0, together)))
         self._standby = any(element.standby for element in supply.elements.values())
         self._results: dict[tuple[Scenario, float], Result] = {}
         self._names: dict[Scenario, str] = {}
+
+    def roughly(self, other: Supply) -> "SolvedConverters":
+        """Those of a like system, for a side figure."""
+        rough = SolvedConverters(other, replace(self._sampling, precision=None, progress=None, interruptible=False))
+        rough._effort = self._effort / 4
+        return rough
+
+    def growth(self, other: "SolvedConverters") -> float:
+        """About the most by which `other` converters multiply the system's failures; inf if these were not solved."""
+        end = horizons(self._supply)[0]
+        factors = dict.fromkeys(self._supply.elements, 1.0)
+        for name, scenario in self._scenarios.items():
+            if scenario != other._scenarios[name]:
+                if not (mine := self._results.get((scenario, end))) or not mine.unreliability.value:
+                    return math.inf
+                theirs = other._solved(name, end)
+                factors[name] = max(1.0, theirs.unreliability.value / mine.unreliability.value)
+                if mine.outages and theirs.outages and mine.outages.value:
+                    factors[name] = max(factors[name], theirs.outages.value / mine.outages.value)
+        return self._supply.structure.worst_cut(list(factors.values()), math.prod)
 
     @property
     def sampled(self) -> bool:
         return any(result.runs for result in self._results.values())
 
     def curves(self) -> Curves:
-        """Each converter's first failure, over the mission and over the service life."""
-        ends = set(horizons(self._supply))
+        """Each converter's first failure, over the mission and over the service life.
+
+        Nothing is sampled after these, so Ctrl-C in the last of them still leaves an answer.
+        """
+        ends = sorted(set(horizons(self._supply)))
+        wanted = {(scenario, end): name for name, scenario in reversed(self._scenarios.items()) for end in ends}
         return {
-            (scenario, end): self._solved(name, end).points[:101, 1:]
-            for name, scenario in self._scenarios.items()
-            for end in ends
+            key: self._solved(name, key[1], last=number == len(wanted)).points[:101, 1:]
+            for number, (key, name) in enumerate(wanted.items(), 1)
+        }
+
+    def ceilings(self, end: float) -> dict[str, float]:
+        """By element: the upper end of the unreliability of each converter that `laws` has solved."""
+        gap = self._supply.mission.tolerated_gap
+        elements = self._supply.elements
+        return {
+            name: self._solved(name, end + gap * elements[name].recovers).unreliability.high for name in self._scenarios
         }
 
     def laws(self, end: float) -> tuple[Solved, dict[str, float]]:
@@ -72,7 +112,7 @@ class SolvedConverters:
             result = self._solved(names[0], end + self._supply.mission.tolerated_gap)
             elements = [self._supply.elements[name] for name in names]
             with located(f"elements.{names[0]}.converter"):
-                drawn = outages.draw(elements, result, self._sampling.seed + number)
+                drawn = outages.draw(elements, result, self._sampling.seed + number, self._effort)
             for name, one in zip(names, drawn, strict=False):
                 found[name] = one.sample
                 spreads[name] = one.spread
@@ -142,12 +182,15 @@ class SolvedConverters:
             details=(*result.details, note),
         )
 
-    def _solved(self, name: str, end: float) -> Result:
+    def _solved(self, name: str, end: float, last: bool = False) -> Result:
         scenario = self._scenarios[name]
         if (scenario, end) not in self._results:
+            sampling = replace(self._sampling, interruptible=last and self._sampling.interruptible)
+            by = "unavailability" if self._supply.elements[name].recovers else "unreliability"
+            budget = Budget(sampling, self._effort, None if sampling.precision else by)
             with located(f"elements.{name}.converter"):
                 stretched = scenario.replace({"mission.duration": end})
-                self._results[scenario, end] = system_curves.solve(stretched, self._sampling, self._standby)
+                self._results[scenario, end] = system_curves.solve(stretched, budget, self._standby)
             self._names.setdefault(scenario, name)
         return self._results[scenario, end]
 

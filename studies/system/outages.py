@@ -15,11 +15,14 @@ from rotawatt.model.system.sections import Element
 from rotawatt.model.system.stand_in import dropouts, outages_and_unavailability, spread
 from rotawatt.model.values.errors import MethodError
 
-_OUTAGES = 10_000  # in the sample of each element
+_OUTAGES = 10_000  # in the sample of each element, if the effort pays for them
 _MOST_ROWS = 300_000
-_STEPS = 3e7  # of the converter's kernel, at most
+_STEPS = 2e6  # of the converter's kernel, at most, at an effort of 1
+_RARE_STEPS = 1000  # that an outage from the rare engine takes, at best
 _FIRST_HISTORIES = 200
-_CLOSE = 0.05  # a misfit within which plain histories have shown the long outages
+_CLOSE = (
+    0.05  # a misfit, beyond the converter's own intervals, within which plain histories have shown the long outages
+)
 
 
 class Drawn(NamedTuple):
@@ -29,7 +32,7 @@ class Drawn(NamedTuple):
     spread: float
 
 
-def draw(elements: list[Element], solved: Result, seed: int) -> list[Drawn]:
+def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> list[Drawn]:
     """An independent sample for each of the `elements`, which have one converter. None if it never goes out.
 
     A sample gives the times and the lengths. Their number is set to that of the `solved` converter, whose time down
@@ -39,7 +42,7 @@ def draw(elements: list[Element], solved: Result, seed: int) -> list[Drawn]:
     if not outages.value:
         return []
     horizon = solved.scenario.mission.duration
-    history, starts, ends, weights = _weighted(solved, _OUTAGES * len(elements), seed).T
+    history, starts, ends, weights = _weighted(solved, _OUTAGES * len(elements), effort * _STEPS, seed).T
     lengths = ends - starts
     # A sample's outages come independently, whereas the converter's may follow closely on one another.
     first = -math.log1p(-min(solved.unreliability.high, 0.5))
@@ -59,8 +62,8 @@ def draw(elements: list[Element], solved: Result, seed: int) -> list[Drawn]:
     return found
 
 
-def _weighted(solved: Result, wanted: int, seed: int) -> Floats:
-    """Rows of a history, a start, an end and a weight: as many as are worth `wanted` equal ones, within a budget.
+def _weighted(solved: Result, wanted: int, steps: float, seed: int) -> Floats:
+    """Rows of a history, a start, an end and a weight: as many as are worth `wanted` equal ones, within some `steps`.
 
     They are from plain histories if those give both the number of outages and their hours, and else from the rare
     engine's, which seek out the long ones too.
@@ -89,11 +92,13 @@ def _weighted(solved: Result, wanted: int, seed: int) -> Floats:
             done += count
         return rows
 
-    most = _STEPS / fast.cost(scenario, scenario.mission.duration, common=True)
-    common = gathered(plain, most if outages.value * most >= wanted else 0)
-    if worth(common) >= wanted / 4 and _misfit(common[:, 2] - common[:, 1], common[:, 3], solved) < _CLOSE:
+    most = steps / fast.cost(scenario, scenario.mission.duration, common=True)
+    enough = min(wanted / 4, outages.value * most / 10 if solved.method == "fast" else steps / _RARE_STEPS)
+    common = gathered(plain, most if outages.value * most >= enough else 0)
+    close = _CLOSE + spread(outages) + (spread(down) if down.value else 0)
+    if worth(common) >= enough and _misfit(common[:, 2] - common[:, 1], common[:, 3], solved) < close:
         return common
-    return gathered(partial(rare.outages, scenario, seed), _STEPS / rare.outage_plan(scenario, seed).work)
+    return gathered(partial(rare.outages, scenario, seed), steps / rare.outage_plan(scenario, seed).work)
 
 
 def _misfit(lengths: Floats, weights: Floats, solved: Result) -> float:

@@ -80,28 +80,31 @@ def run_system(
         if isinstance(system, FaultTree):
             result = replace(result, probability=result.unreliability)
     result = converters.reported(with_sets(result, diagram, listed) if cut_sets and diagram else result)
-    result = _with_other_end(result, name, sampling)
+    result = _with_other_end(result, name, sampling, converters)
     idle = idle_remarks(system)
     said = remarks(system, diagram.idle(system.structure.names) if diagram else ())
     warnings = dict.fromkeys([*map(str, result.doubts), *(remark for remark in said if remark not in idle)])
     return result.noted(*warnings).detailed(*idle)
 
 
-def _with_other_end(result: SystemResult, name: str, sampling: Sampling) -> SystemResult:
+def _with_other_end(result: SystemResult, name: str, sampling: Sampling, converters: SolvedConverters) -> SystemResult:
     """`result`, with the figures for buses that drop while a spare starts, where that is not said and matters."""
     system = result.system
     ends = {key: other_end(part.converter) for key, part in system.elements.items() if part.converter}
     changes = {key: {"converter": end} for key, end in ends.items() if end}
-    if not (changes and isinstance(system, System) and result.unreliability) or result.partial:
+    figure = result.unreliability
+    if not (changes and isinstance(system, System) and figure and figure.value < 0.5) or result.partial:
         return result
     other = system.replace(elements=changes, fleet={"service_life": None})
-    usual = replace(sampling, runs=None if sampling.precision else sampling.runs, precision=None, progress=None)
-    rough = replace(usual, runs=result.runs and max(100, result.runs // 4))
+    rough = replace(sampling, runs=result.runs and max(100, result.runs // 4), precision=None, progress=None)
+    others = converters.roughly(other)
     try:
-        found, _ = _by_elements(other, name, rough, SolvedConverters(other, usual), True, False)
+        if converters.growth(others) <= 2:
+            return result
+        found, _ = _by_elements(other, "fast" if result.method == "fast" else name, rough, others, True, False)
     except KeyboardInterrupt:
         return replace(result, partial=True).noted(f"Interrupted before the figures for {DROPOUT} = {OTHER_END:g}.")
-    if not found.unreliability or found.unreliability.value <= 2 * result.unreliability.value:
+    if not found.unreliability or found.unreliability.value <= 2 * figure.value:
         return result
     return replace(result, depends_on=(Dependence(DROPOUT, OTHER_END, found.unreliability, found.unavailability),))
 

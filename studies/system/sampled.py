@@ -17,8 +17,10 @@ from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
 from rotawatt.solvers.chunks import Gathered, gather
 from rotawatt.solvers.system.diagram import Diagram
+from rotawatt.solvers.system.exact import ever_down
 from rotawatt.solvers.system.fast import Histories
 from rotawatt.solvers.system.rare import BranchingHistories, step_cost
+from rotawatt.studies.system.combining import under
 from rotawatt.studies.system.converters import SolvedConverters
 
 _ROUGH = 0.05
@@ -153,10 +155,11 @@ def _branching(
     )
     laws, spreads = converters.laws(end)
     stretched = over(system, end)
-    job = BranchingHistories.tuned(stretched, laws, diagram, sampling.seed)
+    job = BranchingHistories.tuned(stretched, laws, diagram, sampling.seed, max(500, sampling.runs or math.inf))
     done = _gather_branching(job, sampling, known)
     result = replace(done.total.result(stretched, sampling.seed, known), partial=done.partial)
-    return converters.widened(result, spreads).noted(*done.notes)
+    result = converters.widened(result, spreads).noted(*done.notes)
+    return under(result, ever_down(stretched, diagram, converters.ceilings(end))) if diagram else result
 
 
 def _gather_branching(job: BranchingHistories, sampling: Sampling, known: Estimate | None) -> Gathered[WeightedTally]:

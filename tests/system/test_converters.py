@@ -145,6 +145,38 @@ def test_a_sampled_converters_interval_and_doubt_travel(monkeypatch, method, lab
     assert result.to_dict()["doubtful"]
 
 
+def solved_in(monkeypatch, system, **how):
+    """The scenario and the effort of each converter that is solved."""
+    calls, solve = [], system_curves.solve
+
+    def noting(scenario, budget, standby):
+        calls.append((scenario, budget.effort))
+        return solve(scenario, budget, standby)
+
+    monkeypatch.setattr(system_curves, "solve", noting)
+    run_system(system, **how)
+    return calls
+
+
+def test_equal_converters_are_solved_once_and_different_ones_share_the_effort(monkeypatch):
+    def three(*rates):
+        return make("a and b and c", 20_000, **{n: {"converter": pair(r)} for n, r in zip("abc", rates, strict=True)})
+
+    ((_, whole),) = solved_in(monkeypatch, three(1e-5, 1e-5, 1e-5))
+    efforts = [effort for _, effort in solved_in(monkeypatch, three(1e-5, 2e-5, 3e-5))]
+    assert efforts == pytest.approx([whole / 3] * 3)
+
+
+def test_ctrl_c_in_a_converter_starts_no_further_work():
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    shelf = converter(1, 1, 0, 1e-4, maintenance={"repair_time": 100})
+    assert run_system(make("a", 8760, a={"converter": shelf}), progress=interrupt).partial
+    with pytest.raises(KeyboardInterrupt):
+        run_system(make("a or b", 8760, **alike("ab", {"converter": shelf})), "rare", progress=interrupt)
+
+
 def test_a_converter_comes_back_with_its_mains():
     """Its channel never fails, so it is out as the mains are: for λτ/(1 + λτ), less a start of a thousandth."""
     shelf = converter(1, 0, 0, 1e-30, mains={"outage_rate": 1e-3, "outage_time": 10})

@@ -106,7 +106,8 @@ def test_too_few_histories_are_in_doubt():
     record = run_system(FOUR, "rare", runs=10).to_dict()
     assert record["doubtful"] and "unreliability" in {doubt["figure"] for doubt in record["doubts"]}
     assert "with a probability of under" in record["verdict"]
-    assert record["unreliability"]["high"] > 0.1  # all that ten histories can show
+    failed = -math.expm1(-8760 / 125_000)  # it takes three that fail at some time
+    assert record["unreliability"]["high"] == pytest.approx(4 * failed**3 * (1 - failed) + failed**4)
     assert any(note.startswith("Warning") for note in record["notes"])
 
 
