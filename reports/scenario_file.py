@@ -8,8 +8,10 @@ import tomli_w
 from rotawatt.model.figures.stamp import FORMAT
 from rotawatt.model.keys import keys
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.values import lists
 from rotawatt.model.values.about import COUNT, TIME, Kind
 from rotawatt.model.values.errors import InputError
+from rotawatt.model.variants import value_of
 from rotawatt.reports.inputs import setting_text
 
 
@@ -21,9 +23,18 @@ def scenario_toml(scenario: Scenario) -> str:
         table: Any = tables
         for part in key.path[:-1]:
             table = table.get(part, {})
-        if isinstance(value := table.get(key.path[-1]), float):
-            table[key.path[-1]] = _with_unit(name, key.kind, value)
+        field, own = key.path[-1], key.table(scenario)
+        if field in table and field == "life" and own and (typed := own.typed_as(field)) != field:
+            del table[field]  # a B10 stays one, since a study of the shape holds what was typed
+            table[typed] = lists.mapped(value_of(scenario, name.removesuffix(field) + typed), _undone)
+        elif isinstance(value := table.get(field), float):
+            table[field] = _with_unit(name, key.kind, value)
     return tomli_w.dumps({"format": FORMAT} | tables)
+
+
+def _undone(hours: float) -> float:
+    """Without the rounding of a conversion there and back."""
+    return float(f"{hours:.13g}")
 
 
 def _with_unit(key: str, kind: Kind, value: float) -> float | str:

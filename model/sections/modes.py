@@ -1,5 +1,6 @@
 """[wear] and [modes.NAME]: the ways in which a channel fails, beside its random rate."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema, model_validator
@@ -72,7 +73,17 @@ def _one_law_of_heat(activation_energy: float | None, halves_every: float | None
         raise InputError(f"halves_every = {halves_every:g}: stands in for activation_energy; give only one")
 
 
-class WearSpec(Spec):
+class _Weibull(Spec):
+    """A table whose life may be given as a B10. Another shape then holds that, as an edit of the file would."""
+
+    def _changed(self, changes: Mapping[str, Any]) -> Self:
+        typed, values = self.typed_as("life"), dict(self)
+        if typed != "life" and values["life"] and changes.get("shape") and {"life", "b10", "l10"}.isdisjoint(changes):
+            changes = {**changes, typed: b10_of(values["life"], values["shape"])}
+        return super()._changed(changes)
+
+
+class WearSpec(_Weibull):
     """Wear-out: a Weibull life in hours at full load and reference_temperature."""
 
     RIVALS: ClassVar = (_LAWS_OF_HEAT,)
@@ -107,7 +118,7 @@ class WearSpec(Spec):
         return self
 
 
-class ModeSpec(Spec):
+class ModeSpec(_Weibull):
     """One named way in which a channel fails: at a constant rate, by a Weibull life, or by any other law."""
 
     OWNER: ClassVar = "{name}"
