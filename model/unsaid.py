@@ -1,5 +1,7 @@
 """The one key that has no safe default, switching.dropout: its other end, and whether the figures depend on it."""
 
+from itertools import pairwise
+
 from rotawatt.model import features
 from rotawatt.model.findings import Dependence
 from rotawatt.model.result import Result
@@ -10,7 +12,7 @@ OTHER_END = 1.0
 
 _ONE_AT_A_TIME = (
     *("channel.", "wear.", "modes.", "rotation.", "switching.", "efficiency.", "cost.", "mission.", "control."),
-    *("[wear]", "[modes]", "[rotation]", "[efficiency]", "[cost]", "[profile."),
+    *("[wear]", "[modes]", "[rotation]", "[efficiency]", "[cost]", "[profile.", "[sleep]", "sleep."),
     *("maintenance.repair", "maintenance.hidden_standby_failures", "maintenance.crews", "maintenance.stock"),
     *("maintenance.lead_time", "maintenance.service_period", "maintenance.replace_after", "common_cause.bus_fault"),
 )
@@ -20,18 +22,24 @@ _ONE_AT_A_TIME = (
 def other_end(scenario: Scenario) -> Scenario | None:
     """`scenario` with a bus that drops while a spare starts. None if it says what happens, or if that cannot matter.
 
-    It cannot if no spare is ever off, or if a hot spare covers every loss while a cold one starts.
+    It cannot if no spare is ever off, or if those that are on cover every loss and every rise of the load.
     """
     if scenario.switching.stated_dropout is not None:
         return None
     layout = scenario.converter
     if scenario.wanted(min(scenario.demand_range), min(scenario.ambient_range)) == layout.channels:
         return None
-    most_needed = scenario.need(max(scenario.demand_range), max(scenario.ambient_range))
     singly = not scenario.shares_units and all(rule.startswith(_ONE_AT_A_TIME) for rule in features.in_use(scenario))
-    if singly and most_needed < layout.on:
-        return None
-    return scenario.replace({KEY: OTHER_END})
+    return None if singly and _one_to_spare(scenario) else scenario.replace({KEY: OTHER_END})
+
+
+def _one_to_spare(scenario: Scenario) -> bool:
+    """Whether more channels are always on than are needed, and no step of the load asks for more than that."""
+    if scenario.sleep is None:
+        return scenario.need(max(scenario.demand_range), max(scenario.ambient_range)) < scenario.converter.on
+    schedule = scenario.schedule()
+    steps = pairwise((*schedule.first, *schedule.later, schedule.later[0]))
+    return all(now.need < now.target and then.need <= now.target for now, then in steps)
 
 
 def dependences(result: Result, other: Result) -> tuple[Dependence, ...]:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from rotawatt import run
+from rotawatt import Scenario, run
 from rotawatt.model.unsaid import other_end
 from support import converter
 
@@ -26,3 +26,18 @@ def test_the_other_end_is_tried_just_where_it_matters(hot, cold, tables, matters
     holds, drops = (run(scenario.replace({"switching.dropout": end}), "exact").unreliability.value for end in (0, 1))
     assert (drops > 1.001 * holds) == (other_end(scenario) is not None) == matters
     assert other_end(scenario.replace({"switching.dropout": 0})) is None
+
+
+@pytest.mark.parametrize(("peak", "matters"), [(0.5, False), (1.0, True)])
+def test_under_sleep_it_is_tried_just_where_a_step_of_the_load_outruns_the_channels_on(peak, matters):
+    scenario = Scenario(
+        converter={"needed": 4, "hot": 1},
+        channel={"mtbf": 20_000},
+        sleep={"load": 1},
+        profile={"demand": {"step": 12, "values": [0.25, peak]}},
+        mission={"duration": 8760},
+    )
+    holds, drops = (
+        run(scenario.replace({"switching.dropout": end}), "fast", runs=2000, mission_only=True) for end in (0, 1)
+    )
+    assert (drops.unreliability.low > holds.unreliability.high) == (other_end(scenario) is not None) == matters
