@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
-from rotawatt.model.keys import described
+from rotawatt.model.keys import described, given
 from rotawatt.model.migration import migrated
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.sections import ConverterSpec
@@ -13,7 +13,12 @@ from rotawatt.model.supply import channels_for
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import limits, lists
 
+NEVER = 1e-30
+"""The failure rate of a channel that never fails, as a scenario must have some way to fail."""
+
 _AGE = "channel.age"
+_OF_A_SOUND_CHANNEL = ("rating", "imbalance", "derating", "ambient", "reference_temperature")
+_AROUND_THE_CHANNELS = ("converter", "profile", "sleep", "efficiency", "mains", "feeds", "battery", "throttle")
 
 
 def resized(scenario: Scenario, hot: int, cold: int, needed: int | None = None) -> Scenario:
@@ -49,11 +54,11 @@ def rerated(scenario: Scenario, rating: float) -> Scenario:
 
 def _refitted(scenario: Scenario, changes: Mapping[str, object], needed: int, hot: int, cold: int) -> Scenario:
     """`scenario` with `changes` to its load or its rating, after which it has these numbers of channels."""
-    count, given = needed + hot + cold, scenario.per_channel
+    count, listed = needed + hot + cold, scenario.per_channel
     if any(scenario.ages):
-        given[_AGE] = scenario.ages
+        listed[_AGE] = scenario.ages
     fitted: dict[str, object] = {
-        key: (values + (0.0 if key == _AGE else fmean(values),) * count)[:count] for key, values in given.items()
+        key: (values + (0.0 if key == _AGE else fmean(values),) * count)[:count] for key, values in listed.items()
     }
     most = count - 1 if scenario.sleep else min(cold, needed + hot)
     rotation = scenario.rotation if most else None
@@ -132,6 +137,20 @@ def _moved_profiles(scenario: Scenario, changes: Mapping[str, object]) -> dict[s
         moved["profile.ambient.values"] = [value + shift for value in ambient.values]
         moved["channel.ambient"] = scenario.channel.ambient
     return moved
+
+
+def reset(scenario: Scenario, table: str = "", /, **harmless: Any) -> dict[str, Any]:
+    """The changes that put each of these keys at its `harmless` value, in every table or mode that sets it."""
+    fields = {name: name.rpartition(".")[2] for name in given(scenario) if name.startswith(table)}
+    return {name: harmless[field] for name, field in fields.items() if field in harmless}
+
+
+def faultless(scenario: Scenario) -> Scenario:
+    """The same layout, load and site, with nothing in the converter that can fail."""
+    tables = {name: table for name in _AROUND_THE_CHANNELS if (table := getattr(scenario, name))}
+    channel = {name: getattr(scenario.channel, name) for name in _OF_A_SOUND_CHANNEL} | {"failure_rate": NEVER}
+    mission = {"duration": scenario.mission.duration}
+    return Scenario.from_dict(tables | {"channel": channel, "switching": {"dropout": 0}, "mission": mission})
 
 
 def scaled(scenario: Scenario, key: str, factor: float) -> Scenario:

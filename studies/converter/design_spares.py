@@ -12,7 +12,7 @@ from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.costs import Prices, regrouped
-from rotawatt.studies.searching.culprits import culprit, of_the_channel
+from rotawatt.studies.searching.culprits import culprit, of_the_channel, site_limit
 from rotawatt.studies.searching.period_search import has_memory
 from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.sizing import Bounds, Sizing, size, spare_range
@@ -95,7 +95,9 @@ def _fewest(
     else:
         answer["limited_by"], why = culprit(bench, chosen, goal.allowed)
         lines = [f"No layout with up to {counted(max(search.best), 'spare')} reaches {goal.text}.", why]
-        notes = search.close_call(count)
+        if site := site_limit(bench, scenario, goal.allowed):
+            lines[0] = f"No number of spares reaches {goal.text}: the feeds alone give {site.phrase()}."
+        notes = [] if site else search.close_call(count)
         if of_the_channel(answer["limited_by"]) and max(search.best) == spares[-1]:
             notes.append("More spares may reach it: raise --max-spares.")
     if smaller:

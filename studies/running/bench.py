@@ -44,6 +44,11 @@ class Bench:
     def _searching(self) -> Judge:
         return replace(self.judge, sampling=replace(self.judge.sampling, precision=None))
 
+    @property
+    def costly(self) -> bool:
+        """Whether failures are so rare that even a rough figure takes a pilot, and shows no difference under 10%."""
+        return any(final.result.method == "rare" for final in self._finals.values())
+
     def ranking_by(self, by: str) -> "Bench":
         """A bench with the same scores, seen through another measure."""
         other = copy(self)
@@ -67,7 +72,7 @@ class Bench:
         plain = any(final.result.method == "fast" for final in self._finals.values())
         if plain and near >= _PLAIN_FROM and (judge.method, self.by) == ("auto", "unreliability"):
             judge = replace(judge, method="fast")
-        elif any(final.result.method == "rare" for final in self._finals.values()):
+        elif self.costly:
             effort = max(effort, _LEAST_FOR_RARE)
         return self._recalled(self._screened.setdefault((judge.method, effort), {}), judge, variants, effort)
 
@@ -82,10 +87,9 @@ class Bench:
         """The trials that `how` gives, by default the finals, each with its other end if it has one."""
         how = how or self.finals
         ends = {variant: end for variant in variants if (end := other_end(variant))}
-        others = {variant: trial.score for variant, trial in zip(ends, how(list(ends.values())), strict=True)}
-        return [
-            _with_other_end(trial, others.get(variant)) for variant, trial in zip(variants, how(variants), strict=True)
-        ]
+        trials = how([*variants, *ends.values()])
+        others = {variant: trial.score for variant, trial in zip(ends, trials[len(variants) :], strict=True)}
+        return [_with_other_end(trial, others.get(variant)) for variant, trial in zip(variants, trials, strict=False)]
 
     def sample(self, variants: Sequence[Scenario], effort: float, *, lives: bool = False) -> list[Trial]:
         """Figures for a study that shows all that it tries. Runs or a precision, if given, take the effort's place."""

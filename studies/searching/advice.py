@@ -7,7 +7,7 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import other_end
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
-from rotawatt.studies.searching.period_search import AS_WELL, NEGLIGIBLE, with_period
+from rotawatt.studies.searching.period_search import AS_WELL, NEGLIGIBLE, SCREENING, with_period
 from rotawatt.studies.searching.reasons import change_reasons
 from rotawatt.studies.searching.remedies import Remedy, remedies
 from rotawatt.studies.searching.requirement import Requirement
@@ -132,4 +132,7 @@ def _without_hot(bench: Bench, advised: Trial, floor: int) -> Trial | None:
     if layout.hot != floor:
         return None
     colder = [one for one in splits(advised.scenario, layout.spares, 0)[0] if one.converter.hot == floor - 1]
+    if bench.costly:
+        base, *rough = bench.screen([advised.scenario, *colder], SCREENING)
+        colder = [trial.scenario for trial in rough if trial.estimate.value < (1 - AS_WELL) * base.estimate.value]
     return next((trial for trial in bench.finals(colder) if trial.beats(advised, AS_WELL)), None)

@@ -4,15 +4,16 @@ import math
 from contextlib import suppress
 
 from rotawatt.model.keys import Key
+from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.about import LESS
-from rotawatt.model.values.errors import InputError
-from rotawatt.model.variants import changed, layout_name
+from rotawatt.model.values.errors import InputError, MethodError
+from rotawatt.model.variants import NEVER, changed, layout_name
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.levers import causes
 
 _EFFORT = 0.2
-_NEVER = 1e-30  # a rate
+_MOST_SURPLUS = 8  # times the full load, with which any design might recharge a battery
 
 
 def culprit(bench: Bench, best: Trial, allowed: float) -> tuple[str, str]:
@@ -35,6 +36,35 @@ def culprit(bench: Bench, best: Trial, allowed: float) -> tuple[str, str]:
     return found, f"The limit is {found}: the best layout, {layout_name(scenario)}, has {best.phrase()}{cured}."
 
 
+def site_alone(scenario: Scenario) -> Scenario:
+    """The site and the load of `scenario`, with a converter that no design could better.
+
+    It never fails, and each feed has the channels to carry the peak load and to recharge the battery.
+    """
+    battery = scenario.battery
+    recharging = scenario.reserve / max(battery.recharge, scenario.reserve / _MOST_SURPLUS) if battery else 0
+    each = math.ceil(max(scenario.demand_range) + recharging)
+    numbers = {name: range(at * each + 1, (at + 1) * each + 1) for at, name in enumerate(scenario.feeds)}
+    hot = each * max(1, len(numbers)) - 1
+    return Scenario(
+        converter={"needed": 1, "hot": hot, "demand": scenario.converter.demand, "need": "load"},
+        channel={"failure_rate": NEVER},
+        profile={"demand": scenario.profile.demand},
+        mains=scenario.mains,
+        feeds={name: feed.replace(channels=tuple(numbers[name])) for name, feed in scenario.feeds.items()},
+        battery=battery and {"reserve": scenario.reserve, "recharge": battery.recharge},
+        mission={"duration": scenario.mission.duration},
+    )
+
+
+def site_limit(bench: Bench, scenario: Scenario, allowed: float) -> Trial | None:
+    """The figure of the site alone, if even that misses `allowed`. Then no change to the converter will do."""
+    with suppress(InputError, MethodError):
+        if scenario.supplies and (alone := bench.screen([site_alone(scenario)], _EFFORT)[0]).misses(allowed):
+            return alone
+    return None
+
+
 def of_the_channel(name: str) -> bool:
     """Whether the key is the rate or the life of a channel that is on, which spares make up for."""
     return name.startswith(("channel.", "wear.", "modes.")) and name.endswith(("failure_rate", "life"))
@@ -43,7 +73,7 @@ def of_the_channel(name: str) -> bool:
 def _cure(key: Key) -> float | None:
     """The value at which `key` causes no failure. What only scales a cause, as a temperature does, has none."""
     if key.kind.name in ("rate", "frequency"):
-        return _NEVER if of_the_channel(key.name) else 0
+        return NEVER if of_the_channel(key.name) else 0
     if key.kind.name == "probability":
         return 0 if key.better == LESS else 1
     if key.kind.name in ("time", "count") and key.better != LESS:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotawatt.model.figures.estimate import Z
+from rotawatt.model.figures.estimate import Estimate, Z
 from rotawatt.model.modes import mode_table
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import LimitError
+from rotawatt.model.variants import reset
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
 
@@ -22,6 +23,7 @@ _NEAR = 0.25  # periods within this share of the best help to place it
 _COARSE = (1, 3)  # periods are these times a power of ten
 _FINE = (1, 1.25, 1.6, 2, 2.5, 3, 4, 5, 6.3, 8)
 _SECOND_LOOK = 0.25  # an effort
+_BRISK = 500  # ticks in a mission, which spread the wear as evenly as any more would
 
 
 class Turns(NamedTuple):
@@ -122,6 +124,28 @@ def _screen(bench: Bench, scenario: Scenario, periods: Sequence[float], effort: 
     return dict(zip(periods, bench.screen(variants, effort), strict=True))
 
 
+def may_gain(bench: Bench, scenario: Scenario) -> bool:
+    """Whether the period is worth a search.
+
+    Where each figure is costly, like channels get one test: brisk turns, if switching did no harm, must gain something.
+    """
+    if not (bench.costly and scenario.alike and has_memory(scenario) and can_rotate(scenario)):
+        return has_memory(scenario)
+    harmless = scenario.replace(
+        reset(scenario, "switching.", on_failure=0, off_failure=0) | reset(scenario, per_start=0)
+    )
+    trials = _screen(bench, harmless, [rotating_hours(scenario) / _BRISK, math.inf], 2 * _SECOND_LOOK)
+    brisk, still = trials.values()
+    if brisk.doubtful and not still.doubtful:  # such a figure errs on the low side, which flatters the turns
+        return brisk.estimate.value < (1 - AS_WELL) * still.estimate.value
+    return not _slight(brisk.gain_over(still))
+
+
+def _slight(gain: Estimate | None) -> bool:
+    """Whether a screening shows that there is little to gain."""
+    return gain is not None and gain.value < AS_WELL and gain.high < _NEAR
+
+
 def rough_periods(bench: Bench, scenario: Scenario) -> dict[float, Trial]:
     """Rough figures by period, down a coarse ladder until they get worse or level off; none if nothing can rotate."""
     span, rotation = rotating_hours(scenario), scenario.rotation
@@ -146,7 +170,7 @@ def _refine(bench: Bench, scenario: Scenario, tried: dict[float, Trial]) -> None
     rungs = sorted(tried)
     at = min(range(len(rungs)), key=lambda at: tried[rungs[at]].ceiling)
     best, (still,) = tried[rungs[at]], bench.screen([with_period(scenario, math.inf)], SCREENING)
-    if (gain := best.gain_over(still)) and gain.value < AS_WELL and gain.high < _NEAR:
+    if _slight(best.gain_over(still)) or (bench.costly and not best.beats(still)):
         return
     below, above = rungs[max(at - 1, 0)], rungs[at + 1] if rungs[at + 1 :] else rotating_hours(scenario)
     gains = [best.gain_over(tried.get(period, still)) for period in (below, above) if period != rungs[at]]
@@ -167,8 +191,7 @@ def _past_the_best(tried: dict[float, Trial]) -> bool:
 def _flat(tried: dict[float, Trial]) -> bool:
     """Whether the shortest period clearly gains little on one that is ten times as long."""
     periods = sorted(tried)
-    gain = tried[periods[0]].gain_over(tried[periods[2]])
-    return gain is not None and periods[0] * 200 < periods[-1] and gain.value < AS_WELL and gain.high < _NEAR
+    return periods[0] * 200 < periods[-1] and _slight(tried[periods[0]].gain_over(tried[periods[2]]))
 
 
 def _levels(tried: dict[float, Trial], *, cautious: bool = True) -> dict[float, float]:

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from rotawatt.model import keys
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import lists
+from rotawatt.model.variants import reset
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.searching.period_search import (
     NEGLIGIBLE,
@@ -41,12 +41,12 @@ def rotation_reason(bench: Bench, rotated: Scenario) -> str:
     """The key in `REASONS` for why `rotated` beats the same layout without rotation."""
     without: dict[str, Changes] = {}
     if ages(rotated):
-        without["wear"] = _reset(rotated, shape=1)
+        without["wear"] = reset(rotated, shape=1)
     if finds_failures(rotated):
-        without["hidden_failures"] = _reset(rotated, hidden_standby_failures=False, detection=1)
+        without["hidden_failures"] = reset(rotated, hidden_standby_failures=False, detection=1)
     if not rotated.alike:
         means = {key: lists.mean(values) for key, values in rotated.per_channel.items()}
-        without["unequal_channels"] = means | _reset(rotated, imbalance=(), channels_per_unit=1)
+        without["unequal_channels"] = means | reset(rotated, imbalance=(), channels_per_unit=1)
     return _weightiest(bench, rotated, with_period(rotated, math.inf), without)
 
 
@@ -69,19 +69,13 @@ def change_reasons(bench: Bench, given: Scenario, advised: Scenario) -> list[str
 def _hot_reason(bench: Bench, given: Scenario, advised: Scenario) -> str:
     freezes = {"central_rate": 0} if given.control.central_failure == "freeze" else {}
     causes = {
-        "load_sharing": _reset(given, load_independent=1, self_heating=0),
+        "load_sharing": reset(given, load_independent=1, self_heating=0),
         "dropout": {"switching.dropout": 0} if given.dropout else {},
-        "starting": _reset(given, "switching.", on_failure=0, off_failure=0) | _reset(given, per_start=0, **freezes),
-        "standby": _reset(given, standby_rate=0, while_off=0),
+        "starting": reset(given, "switching.", on_failure=0, off_failure=0) | reset(given, per_start=0, **freezes),
+        "standby": reset(given, standby_rate=0, while_off=0),
     }
     without = {cause: changes for cause, changes in causes.items() if changes}
     return _weightiest(bench, advised, given, without) if without else "better_set"
-
-
-def _reset(scenario: Scenario, table: str = "", /, **harmless: Any) -> dict[str, Any]:
-    """The changes that put each of these keys at its `harmless` value, in every table or mode that sets it."""
-    fields = {name: name.rpartition(".")[2] for name in keys.given(scenario) if name.startswith(table)}
-    return {name: harmless[field] for name, field in fields.items() if field in harmless}
 
 
 def _weightiest(bench: Bench, better: Scenario, worse: Scenario, without: Mapping[str, Changes]) -> str:

@@ -16,6 +16,7 @@ from rotawatt.model.variants import changed, resized, value_of
 from rotawatt.reports.inputs import setting_text, setting_texts
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import DOUBT_MARGIN, Trial
+from rotawatt.studies.searching.culprits import site_alone, site_limit
 from rotawatt.studies.searching.edits import change_lines, layout_lines, toml_lines, typed_change
 from rotawatt.studies.searching.levers import first_that, improvements, levers
 from rotawatt.studies.searching.period_search import SCREENING
@@ -86,7 +87,7 @@ def _holding_bus(bench: Bench, scenario: Scenario, allowed: float) -> Remedy | N
 def _more_spares(bench: Bench, scenario: Scenario, allowed: float, min_hot: int) -> Remedy | None:
     layout = scenario.converter
     most = min(MOST_SPARES, limits.CHANNELS - layout.channels)
-    for more in range(1, most + 1):
+    for more in () if site_limit(bench, scenario, allowed) else range(1, most + 1):
         trial = _with_cold_spares(bench, scenario, more, allowed)
         if more == 1 and not trial and not _spares_may_do(bench, scenario, layout.spares + most, min_hot, allowed):
             break
@@ -131,6 +132,8 @@ def _pull(bench: Bench, scenario: Scenario, key: Key, allowed: float) -> Remedy 
             steps.append((written, typed, changed(scenario, {written: typed})))
     if not steps:
         return None
+    if site_limit(bench, scenario, allowed) and site_alone(steps[-1][2]) == site_alone(scenario):
+        return _remedy(scenario, key, *steps[-1])
     first = first_that(lambda place: _may_do(bench, steps[place][2], allowed), len(steps), len(steps) - 1)
     for step in steps[first:]:
         (trial,) = bench.at_both_ends([step[2]], bench.confirmed)

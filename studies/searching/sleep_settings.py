@@ -12,11 +12,9 @@ from rotawatt.model.sleep import SleepSpec
 from rotawatt.model.values.errors import MethodError
 from rotawatt.model.values.memory import remembered
 from rotawatt.model.values.units import YEAR
+from rotawatt.model.variants import faultless
 from rotawatt.studies.running.engines import run
 from rotawatt.studies.running.trial import Trial
-
-_NEVER = 1e-30  # a failure rate
-_SOUND_CHANNEL = ("rating", "imbalance", "derating", "ambient", "reference_temperature")
 
 
 class Tariff(NamedTuple):
@@ -81,19 +79,12 @@ def _while_sound(scenario: Scenario) -> tuple[float, float]:
 
     A dead channel loses no energy, so a mean over real histories would count failures as a saving.
     """
-    rotation = scenario.rotation
-    sound = Scenario.from_dict(
-        {
-            "converter": scenario.converter.replace(need="load"),
-            "channel": {name: getattr(scenario.channel, name) for name in _SOUND_CHANNEL} | {"failure_rate": _NEVER},
-            "efficiency": scenario.efficiency,
-            "profile": scenario.profile,
-            "sleep": scenario.sleep,
-            "rotation": rotation and rotation.replace(queue="fifo", retire="head", follows="time"),
-            "maintenance": {"test_period": scenario.maintenance.test_period},
-            "switching": {"dropout": 0},
-            "mission": {"duration": scenario.mission.duration},
-        }
+    rotation = scenario.rotation and scenario.rotation.replace(queue="fifo", retire="head", follows="time")
+    sound = faultless(scenario).replace(
+        dict.fromkeys(("mains", "battery", "throttle", *(f"feeds.{name}" for name in scenario.feeds))),
+        converter={"need": "load"},
+        rotation=rotation,
+        maintenance={"test_period": scenario.maintenance.test_period},
     )
     service = run(sound, "fast", runs=2, workers=1, mission_only=True).service
     assert service and service.energy_lost and service.starts

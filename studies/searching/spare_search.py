@@ -8,6 +8,7 @@ from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import DOUBT_MARGIN, Trial
+from rotawatt.studies.searching.culprits import site_limit
 from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.split_search import climbed, hot_to_keep, splits
 
@@ -17,6 +18,7 @@ ONE_BY_ONE = 12
 _ENOUGH_TO_TELL = 6  # spares
 _COSTING = 0.2  # an effort
 _LEVEL = 0.9  # of a figure
+_NEAR_THE_SITE = 0.75  # its share of a figure
 _FAR_FROM_CERTAIN = 0.3  # near 1, a figure stays level until there are nearly enough spares
 
 
@@ -60,7 +62,14 @@ class SpareSearch:
         return spares in self.best and self.best[spares].meets(self._allowed)
 
     def _levelled_off(self, spares: int) -> bool:
-        """Whether twice the spares that could take the whole load do no better than those, and are far from enough."""
+        """Whether more spares are of no use.
+
+        They are not if the site alone misses the target, and the figure is near that of the site. Nor are they if twice
+        the spares that could take the whole load do no better than those, and are far from enough.
+        """
+        site = site_limit(self._bench, self._scenario, self._allowed)
+        if site and spares in self.best and _NEAR_THE_SITE * self.best[spares].risk < site.ceiling:
+            return True
         fewer = [
             count for count in self.best if self._scenario.converter.needed + self._min_hot <= count <= spares // 2
         ]
@@ -109,7 +118,8 @@ class SpareSearch:
             level |= {one.scenario: one for one in self._screened([first.scenario, *close][:most], effort)}
         lowest = min(trial.worst.risk for trial in level.values())
         best = next(one for one in level.values() if one.worst.risk <= lowest * (1 + 1e-9))  # rounding breaks no tie
-        if best.worst.estimate.low <= DOUBT_MARGIN * self._allowed:  # screening decides only a wide miss
+        close_call = best.worst.estimate.low <= DOUBT_MARGIN * self._allowed  # screening decides only a wide miss
+        if close_call and not site_limit(self._bench, self._scenario, self._allowed):
             best = level[best.scenario] = self._bench.settled(best.scenario, self._allowed, self._hold_up)
         self.levels[spares] = list(level.values())
         self.best[spares] = best

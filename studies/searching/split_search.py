@@ -11,6 +11,7 @@ from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import layout_name, resized
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
+from rotawatt.studies.searching.culprits import site_limit
 from rotawatt.studies.searching.period_search import (
     AS_WELL,
     NEGLIGIBLE,
@@ -18,6 +19,7 @@ from rotawatt.studies.searching.period_search import (
     best_rotation,
     can_rotate,
     has_memory,
+    may_gain,
     rough_periods,
     with_period,
 )
@@ -118,7 +120,7 @@ def screened(bench: Bench, scenario: Scenario, spares: int, min_hot: int) -> lis
         return []
     periods = [math.inf]
     (coldest,) = bench.screen([with_period(variants[0], math.inf)], SCREENING)
-    if has_memory(variants[0]) and (tried := rough_periods(bench, variants[0])):
+    if may_gain(bench, variants[0]) and (tried := rough_periods(bench, variants[0])):
         rungs = sorted(tried)
         lowest = min(tried.values(), key=lambda trial: trial.ceiling)
         at = max(at for at, period in enumerate(rungs) if tried[period].ceiling <= (1 + AS_WELL) * lowest.ceiling)
@@ -152,12 +154,12 @@ def best_use(bench: Bench, scenario: Scenario, min_hot: int) -> Choice:
     if len(close) > 1:
         close = _close(bench.screen([trial.scenario for trial in close], _SECOND_LOOK))[:_FINALISTS]
     layouts = [resized(scenario, one.scenario.converter.hot, one.scenario.converter.cold) for one in close]
-    turns = {one.converter.hot: best_rotation(bench, one) for one in layouts if has_memory(one)}
+    turns = {one.converter.hot: best_rotation(bench, one) for one in layouts if may_gain(bench, one)}
     if turning := [hot for hot in turns if turns[hot].tried]:
         leading = min(turning, key=lambda hot: turns[hot].best.risk)
         turns[leading] = best_rule(bench, turns[leading])
     rivals = [one.best for one in turns.values()]
-    rivals += bench.trusted([with_period(one, math.inf) for one in layouts if not has_memory(one)])
+    rivals += bench.trusted([with_period(one, math.inf) for one in layouts if one.converter.hot not in turns])
     (given,) = bench.finals([scenario])
     lowest = min(rivals, key=lambda trial: trial.risk)
     ties = [trial for trial in rivals if not lowest.beats(trial, NEGLIGIBLE)]
@@ -188,6 +190,8 @@ def better_use(bench: Bench, scenario: Scenario, found: Trial) -> Trial | None:
 
 def meeting_use(bench: Bench, scenario: Scenario, spares: int, min_hot: int, allowed: float) -> Trial | None:
     """A use of `spares` that safely meets `allowed`, if there is one. Only a near miss is worth the full search."""
+    if site_limit(bench, scenario, allowed):
+        return None
     if bench.by == "unreliability" and scenario.switching.stated_dropout is None:
         min_hot = max(min_hot, 1)  # it must meet the target if the bus drops too
     rough = screened(bench, scenario, spares, min_hot)
