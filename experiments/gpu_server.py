@@ -29,18 +29,23 @@ def main(argv: Sequence[str] | None = None) -> None:
             for state, share in (shares | {"throttled": result.throttled}).items():
                 if share and share.high:
                     time = share.scaled(MINUTES)
-                    rows.append({"design": name, "state": state, "text": figure_text(time), **time.to_dict()})
+                    row = {"design": name, "state": state, "text": figure_text(time), "bound": time.is_bound}
+                    rows.append(row | time.to_dict())
         minutes = pd.DataFrame(rows)
         table = minutes.pivot(index="design", columns="state", values="text").reindex(list(DESIGNS)).fillna("")
         script.show(table.reset_index(), "Minutes a year")
         script.save(minutes.drop(columns="text"), "gpu-server.csv")
 
-        figure, ax = plt.subplots(figsize=(7, 3), layout="constrained")
-        for (label, part), marker in zip(minutes[minutes["low"] > 0].groupby("state"), "os^Dvx", strict=False):
-            bars = part["value"] - part["low"], part["high"] - part["value"]
-            ax.errorbar(part["value"], part["design"].map(list(DESIGNS).index), xerr=bars, fmt=marker, label=str(label))
+        figure, ax = plt.subplots(figsize=(7, 3.4), layout="constrained")
+        for index, (label, part) in enumerate(minutes.groupby("state")):
+            places = part["design"].map(list(DESIGNS).index) + 0.18 * (index - 1)
+            seen, style = ~part["bound"], {"color": f"C{index}", "linestyle": ""}
+            bars = (part["value"] - part["low"])[seen], (part["high"] - part["value"])[seen]
+            ax.errorbar(part["value"][seen], places[seen], xerr=bars, marker="os^D"[index % 4], label=label, **style)
+            bounds = part["high"][~seen]
+            ax.errorbar(bounds, places[~seen], xerr=0.6 * bounds, xuplims=True, marker="|", **style)
         ax.set_yticks(range(len(DESIGNS)), list(DESIGNS))
-        ax.set(xscale="log", ylim=(len(DESIGNS) - 0.5, -0.5), xlabel="minutes a year, with the 95% interval")
+        ax.set(xscale="log", ylim=(len(DESIGNS) - 0.5, -0.5), xlabel="minutes a year; an arrow is an upper bound")
         ax.grid(color="0.9")
         figure.legend(loc="outside upper center", ncols=3, frameon=False)
         script.save(figure, "gpu-server.png")

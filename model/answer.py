@@ -84,7 +84,12 @@ def _limit(result: Findings) -> Iterator[str]:
     downtime = {cause: part.value for cause, part in (result.downtime_causes or {}).items()}
     if scenario.at_site and any(downtime.values()):
         cause = max(downtime, key=downtime.__getitem__)
-        yield f"Of the downtime, {downtime[cause] / sum(downtime.values()):.0%} comes from {CAUSE_WORDS[cause]}."
+        share = f"Of the downtime, {downtime[cause] / sum(downtime.values()):.0%}"
+        if result.if_faultless and cause == "feed":
+            left = _ranged(result.if_faultless, downtime_text) if result.if_faultless.high > 1e-20 else "none"
+            yield f"{share} begins while a feed is dead. With channels that never fail, {left} a year would be left."
+        else:
+            yield f"{share} comes from {CAUSE_WORDS[cause]}."
         return
     life = result.channel_life
     if life is None or len(life.shares) < 2:

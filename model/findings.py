@@ -59,6 +59,7 @@ class Findings:
     doubts: tuple[Doubt, ...] = ()  # why an interval may not hold; each is among the notes too
     details: tuple[str, ...] = ()  # the notes that change no decision, such as the method; likewise among the notes
     depends_on: tuple[Dependence, ...] = ()  # the largest first
+    if_faultless: Estimate | None = None  # the unavailability that the feeds alone cause, where there are several
     mission_only: bool = False
     precision: float | None = None  # as it was asked for
     policy: str | None = None

@@ -53,6 +53,8 @@ class Result(Findings, Viewable):
         The figures of a converter in service. The chief ones, such as `unavailability` and `cost`, are attributes too.
     depends_on
         The figures at the other end of each key that the scenario leaves unsaid, where that more than doubles them.
+    if_faultless
+        On several feeds: the unavailability with channels that never fail.
     method, runs, seed, mission_only, precision, policy
         How it was run; `policy` is its name. `rotawatt.repeat` runs it again.
     notes
@@ -88,6 +90,7 @@ class Result(Findings, Viewable):
             "causes": self.causes and {cause: mean.to_dict() for cause, mean in self.causes.items()},
             "channel_life": (life := self.channel_life) and life.to_dict(),
             "depends_on": [one.to_dict() for one in self.depends_on],
+            "if_faultless": self.if_faultless and self.if_faultless.to_dict(),
             "verdict": " ".join(self.summary().answer),
             "notes": list(self.notes),
             "details": list(self.details),
@@ -121,6 +124,7 @@ class Result(Findings, Viewable):
             doubts=recorded_doubts(data),
             details=tuple(data.get("details", ())),
             depends_on=tuple(map(Dependence.from_dict, data.get("depends_on", ()))),
+            if_faultless=Estimate(**data["if_faultless"]) if data.get("if_faultless") else None,
             mission_only=inputs.get("mission_only", False),
             precision=inputs.get("precision"),
             asked=(inputs["method"], inputs.get("runs")) if "method" in inputs else None,

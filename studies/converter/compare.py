@@ -29,7 +29,7 @@ from rotawatt.studies.searching.requirement import default_measure
 from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
 from rotawatt.studies.searching.split_search import (
     better_use,
-    fewest_hot,
+    hot_to_keep,
     period_text,
     plan_record,
     pointer,
@@ -90,16 +90,18 @@ def compare(
 
 def compare_on(bench: Bench, scenario: Scenario, lives_effort: float = 1) -> Study:
     """As `compare` of one scenario, on a bench that other studies may share."""
-    variants, details = _schemes(scenario)
+    floor = hot_to_keep(scenario, bench.by)
+    variants, details = _schemes(scenario, floor)
     field = _Field(bench, variants, lives_effort)
-    floor = fewest_hot(scenario, bench.by)
     among = ranked({name: one for name, one in field.trials.items() if one.scenario.converter.hot >= floor}, "scheme")
     advised, best = bench.at_both_ends([variants[among.best], variants[field.ranking.best]])
     if among.best == field.ranking.best:
         lines, notes = [among.verdict(advised)], dropout_notes(advised)
     else:
-        lines, notes = [among.verdict(advised, lead="Best with a hot spare")], []
-        lines.append(f"Without one, {field.ranking.best} has {figure_words(best.through('unreliability'), both=True)}.")
+        kept = "a hot spare" if floor == 1 else f"the {floor} hot spares that cover a dead feed"
+        lines, notes = [among.verdict(advised, lead=f"Best with {kept}")], []
+        figure = figure_words(best.through("unreliability"), both=True)
+        lines.append(f"{'Without one' if floor == 1 else 'With fewer'}, {field.ranking.best} has {figure}.")
     lines += own_target_lines(bench, advised.scenario, among.best.capitalize())
     change = delta(field.lives["mixed"], field.lives["all hot"]) if "mixed" in variants else None
     if "mixed" in variants:
@@ -225,12 +227,13 @@ def _delta_note(change: Estimate | None, scenario: Scenario) -> str:
     return f"Chetin's delta, {what}, is {percent_text(change)}{unclear}."
 
 
-def _schemes(scenario: Scenario) -> tuple[dict[str, Scenario], list[str]]:
-    """The variants by name, and what had to be assumed to make them."""
+def _schemes(scenario: Scenario, to_keep: int) -> tuple[dict[str, Scenario], list[str]]:
+    """The variants by name, and what had to be assumed to make them. One has the hot spares `to_keep`."""
     spares, notes = scenario.converter.spares, []
     if spares == 0:
         raise InputError("converter.hot = 0, converter.cold = 0: without a spare there are no schemes to compare")
-    resting = {"mixed": 1, "cold standby": 0}
+    resting = {"covering a feed": to_keep} if 1 < to_keep < spares else {}
+    resting |= {"mixed": 1, "cold standby": 0}
     if spares == 1:
         del resting["mixed"]
         notes.append("With one spare, mixed is the same as all hot.")

@@ -26,10 +26,9 @@ from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.verdicts import SAY_WHICH, dropout_notes, ends_record, figure_words, hangs_on_the_bus
 
 _REACH = 1000  # the factor by which the search goes beyond the usual range and the scenario's own value
-_DIGITS = (*range(10, 30), *range(30, 60, 2), *range(60, 100, 5))  # two digits, in steps of 3 to 10%
 _MOST_COUNT = 200
 _DEGREES = range(-60, 151)
-_ROUGH_STRIDE = 8  # of the values, those that are screened
+_ROUGH_STRIDE = 12  # of the values, those that are screened
 
 _LESS_IS_BETTER = dict.fromkeys(("channel.age", "maintenance.replace_after", "maintenance.test_period"), LESS)
 """Keys that may have a best value in between, but of which a user asks for the largest that will do."""
@@ -92,7 +91,11 @@ def _search(
     last = len(values) - 1
     rough = [*range(start % _ROUGH_STRIDE, last, _ROUGH_STRIDE), last]
     guess = first_that(seems_enough, len(rough), start // _ROUGH_STRIDE)
-    near = rough[guess] - _ROUGH_STRIDE // 2 if guess < len(rough) else last
+    near = rough[min(guess, len(rough) - 1)]
+    if 0 < guess < len(rough):  # between the two, the figure falls about geometrically
+        short, enough = (tried[values[place]].worst.risk for place in rough[guess - 1 : guess + 1])
+        if short > allowed > enough > 0:
+            near -= int((near - rough[guess - 1]) * math.log(allowed / enough) / math.log(short / enough))
     trial(start, bench.finals)
     return first_that(lambda place: trial(place, bench.finals).meets(allowed), len(values), near), tried
 
@@ -124,7 +127,7 @@ def _candidates(scenario: Scenario, key: Key) -> tuple[list[float], int]:
         values = list(map(float, _DEGREES))
     else:
         powers = range(math.floor(math.log10(min(known) / _REACH)), math.ceil(math.log10(max(known) * _REACH)))
-        values = [float(f"{digits}e{power - 1}") for power in powers for digits in _DIGITS]
+        values = [float(f"{digits}e{power - 1}") for power in powers for digits in range(10, 100)]
         if key.kind.name == "probability" and key.better == MORE:
             values = sorted(round(1 - one, 15) for one in values if one < 1)
     nearest = min(range(len(values)), key=lambda place: abs(values[place] - start))

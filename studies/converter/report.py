@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from importlib.metadata import version
@@ -29,6 +29,7 @@ from rotawatt.studies.reporting import front, sections
 from rotawatt.studies.reporting.facts import Facts
 from rotawatt.studies.reporting.failure import shown_failure
 from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.engines import if_faultless
 from rotawatt.studies.running.findings import doubts_of, found_by
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.searching.period_search import best_rotation
@@ -164,10 +165,11 @@ def _facts(bench: Bench, scenario: Scenario, goals: Sequence[Requirement]) -> Fa
     advice = Advice.of(bench, scenario, goal)
     given = advice.given
     layout = advice.advised.scenario.converter
+    result = given.result if scenario.maintained or scenario.at_site else _with_lives(bench, given.result)
     return Facts(
         advice,
         given,
-        given.result if scenario.maintained or scenario.at_site else _with_lives(bench, given.result),
+        replace(result, if_faultless=if_faultless(scenario, bench.judge.sampling)),
         best_rotation(bench, resized(scenario, layout.hot, layout.cold)) if advice.near else None,
         sensitivity_on(bench, scenario, rough=True),
         _uncertainty(bench, scenario, goal) if scenario.uncertainty else None,

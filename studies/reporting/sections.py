@@ -134,6 +134,12 @@ def _causes(result: Result) -> Section | None:
             tables.append(_split((f"cause of {what}", unit), parts, write))
         elif seen:
             points.append(f"The only cause of {what} that was seen: {seen[0]}.")
+    if result.if_faultless:
+        left = words.cell(result.if_faultless, downtime_text) if result.if_faultless.high > 1e-20 else "none"
+        points.append(
+            "An outage counts as the feeds' if one is dead when it begins, even if it also takes a failed channel. "
+            f"With channels that never fail, the downtime a year would be {left}."
+        )
     if sum(part.value > 0 for part in losses.values()) > 1:
         points.append("Lost channels are counted until the converter first goes down.")
     if result.scenario.modes and (life := result.channel_life) and len(life.shares) > 1:

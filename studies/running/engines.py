@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from rotawatt.model import effort, unsaid
+from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.sampling import Progress, Sampling, SamplingOptions
 from rotawatt.model.findings import Dependence
 from rotawatt.model.policy import Policy, Strategy
@@ -12,6 +13,7 @@ from rotawatt.model.remarks import remarks
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import InputError, MethodError, expect
+from rotawatt.model.variants import faultless
 from rotawatt.readers.scenario import load_result
 from rotawatt.studies.running.budget import FAIR, Budget
 from rotawatt.studies.running.driver import Driver, check_method
@@ -64,7 +66,9 @@ def run(
     if policy and not isinstance(policy, Strategy) and how.workers is None:
         how = replace(how, workers=1)  # what it keeps between calls would be lost in another process
     result = evaluate(scenario, method, how, mission_only=mission_only, policy=policy)
-    return result if result.partial else replace(result, depends_on=_depends_on(result, how, policy))
+    if result.partial:
+        return result
+    return replace(result, depends_on=_depends_on(result, how, policy), if_faultless=if_faultless(scenario, how))
 
 
 def repeat(
@@ -122,6 +126,14 @@ def evaluate(
         notes.append("The strategy's stop is never asked, as no tick comes: give it a period, or give rotation.period.")
     asked = {"asked": (method, sampling.runs), "mission_only": mission_only, "precision": sampling.precision}
     return score.changed(*notes, **asked).result
+
+
+def if_faultless(scenario: Scenario, sampling: Sampling) -> Estimate | None:
+    """The unavailability that several feeds cause by themselves. An outage of one may also need a failed channel."""
+    if len(scenario.feeds) < 2:
+        return None
+    budget = Budget(Sampling(seed=sampling.seed, workers=sampling.workers), 1)
+    return Driver("auto", budget, False)(faultless(scenario)).result.unavailability
 
 
 def _depends_on(result: Result, sampling: Sampling, policy: Policy | None) -> tuple[Dependence, ...]:
