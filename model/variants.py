@@ -17,6 +17,7 @@ NEVER = 1e-30
 """The failure rate of a channel that never fails, as a scenario must have some way to fail."""
 
 _AGE = "channel.age"
+_MOST_SURPLUS = 8  # times the full load, with which any design might recharge a battery
 _OF_A_SOUND_CHANNEL = ("rating", "imbalance", "derating", "ambient", "reference_temperature")
 _AROUND_THE_CHANNELS = ("converter", "profile", "sleep", "efficiency", "mains", "feeds", "battery", "throttle")
 
@@ -151,6 +152,27 @@ def faultless(scenario: Scenario) -> Scenario:
     channel = {name: getattr(scenario.channel, name) for name in _OF_A_SOUND_CHANNEL} | {"failure_rate": NEVER}
     mission = {"duration": scenario.mission.duration}
     return Scenario.from_dict(tables | {"channel": channel, "switching": {"dropout": 0}, "mission": mission})
+
+
+def site_alone(scenario: Scenario) -> Scenario:
+    """The site and the load of `scenario`, with a converter that no design could better.
+
+    It never fails, and each feed has the channels to carry the peak load and to recharge the battery.
+    """
+    battery = scenario.battery
+    recharging = scenario.reserve / max(battery.recharge, scenario.reserve / _MOST_SURPLUS) if battery else 0
+    each = math.ceil(max(scenario.demand_range) + recharging)
+    numbers = {name: range(at * each + 1, (at + 1) * each + 1) for at, name in enumerate(scenario.feeds)}
+    hot = each * max(1, len(numbers)) - 1
+    return Scenario(
+        converter={"needed": 1, "hot": hot, "demand": scenario.converter.demand, "need": "load"},
+        channel={"failure_rate": NEVER},
+        profile={"demand": scenario.profile.demand},
+        mains=scenario.mains,
+        feeds={name: feed.replace(channels=tuple(numbers[name])) for name, feed in scenario.feeds.items()},
+        battery=battery and {"reserve": scenario.reserve, "recharge": battery.recharge},
+        mission={"duration": scenario.mission.duration},
+    )
 
 
 def scaled(scenario: Scenario, key: str, factor: float) -> Scenario:

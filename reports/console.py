@@ -54,11 +54,6 @@ def say(message: str) -> None:
     print(_shown(message, sys.stderr), file=sys.stderr)
 
 
-def complain(error: Exception) -> None:
-    """Print what is wrong with the input."""
-    say("\n".join(f"error: {line}" for line in str(error).splitlines()))
-
-
 @contextmanager
 def verbosely(verbose: bool) -> Iterator[None]:
     """Inside, `show` prints a summary's details too, if `verbose`."""

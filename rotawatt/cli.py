@@ -1,4 +1,4 @@
-"""The `rotawatt` command. Errors are printed here, and nowhere else."""
+"""The `rotawatt` command."""
 
 import gc
 import io
@@ -12,37 +12,21 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from rotawatt import __version__, stopping
-from rotawatt.commands import (
-    chain,
-    converter,
-    fit,
-    network,
-    planning,
-    published,
-    rectifier,
-    report,
-    sleep,
-    spares,
-    start,
-    studies,
-    system,
-    trace,
-)
+from rotawatt.commands import chain, converter, fit, network, rectifier, spares, start, studies, system, trace
 from rotawatt.commands.common import Verbose, with_common_options
-from rotawatt.model.values.errors import InputError, WorkersLost
 from rotawatt.readers.text import watching
 from rotawatt.reports import console
 
 _COMMANDS: dict[str, Sequence[Callable[..., None]]] = {
-    "Start here": (start.demo, start.init, converter.run, trace.trace, studies.advise, report.report),
+    "Start here": (start.demo, start.init, converter.run, trace.trace, studies.advise, studies.report),
     "More questions on a converter": (
-        *(studies.design, studies.compare, studies.tune, sleep.sleep, studies.control),
-        *(studies.sweep, studies.sensitivity, planning.uncertainty, fit.fit, spares.spares),
+        *(studies.design, studies.compare, studies.tune, studies.sleep, studies.control),
+        *(studies.sweep, studies.sensitivity, studies.uncertainty, fit.fit, spares.spares),
     ),
     "The supply around it": (system.system, network.network, chain.chain, rectifier.harmonics),
     "For other tools": (start.schema, converter.export),
     "The papers' own calculations": (
-        *(published.death_scheme, published.periods, published.delta_chart, rectifier.harmonics_shortcut),
+        *(studies.death_scheme, studies.periods, studies.delta_chart, rectifier.harmonics_shortcut),
     ),
 }
 
@@ -121,17 +105,8 @@ def execute(argv: Sequence[str] | None = None) -> int:
     level = log.level
     log.setLevel(logging.INFO)
     try:
-        with watching(), stopping.stoppable():
+        with stopping.errors_reported(), watching(), stopping.stoppable():
             build(next(iter(sys.argv[1:] if argv is None else argv), ""))(args=argv, prog_name="rotawatt")
-    except InputError as error:
-        console.complain(error)
-        return 2
-    except WorkersLost as error:
-        console.complain(error)
-        return 1
-    except KeyboardInterrupt:
-        console.say("Interrupted.")
-        return 1
     except SystemExit as stop:
         if stop.code == 130:  # Typer's word for Ctrl-C
             console.say("Interrupted.")

@@ -4,11 +4,9 @@ import argparse
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from types import TracebackType
 from typing import Any, Self
 
 from rotawatt import stopping
-from rotawatt.model.values.errors import InputError, WorkersLost
 from rotawatt.readers.examples import example_path
 from rotawatt.readers.text import files_read, watching
 from rotawatt.reports import activity, console, files
@@ -72,20 +70,9 @@ class Script:
         console.show(f"Saved {path}")
 
     def __enter__(self) -> Self:
-        for context in (watching(), stopping.stoppable(), stopping.printing(), activity.working()):
-            self._entered.enter_context(context)
+        for context in (stopping.errors_reported, watching, stopping.stoppable, stopping.printing, activity.working):
+            self._entered.enter_context(context())
         return self
 
-    def __exit__(
-        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
-        try:
-            self._entered.__exit__(kind, error, trace)
-            if error is not None:
-                raise error
-        except (InputError, WorkersLost) as fault:
-            console.complain(fault)
-            raise SystemExit(2 if isinstance(fault, InputError) else 1) from None
-        except KeyboardInterrupt:
-            console.say("Interrupted.")
-            raise SystemExit(1) from None
+    def __exit__(self, *error: Any) -> None:
+        self._entered.__exit__(*error)

@@ -1,4 +1,4 @@
-"""How a command or a script ends when it is asked to, and when its standard output takes no more."""
+"""How a command or a script ends on an error, when it is asked to, and when its standard output takes no more."""
 
 import _thread
 import os
@@ -11,7 +11,7 @@ from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any, NoReturn, TextIO, cast
 
-from rotawatt.model.values.errors import InputError
+from rotawatt.model.values.errors import InputError, WorkersLost
 from rotawatt.reports import console
 
 _PATIENCE = 2.0  # seconds for compiled code to come back to Python after a signal
@@ -22,6 +22,19 @@ _heard = threading.Event()
 def _interrupt(*_: object) -> NoReturn:
     _heard.set()
     raise KeyboardInterrupt
+
+
+@contextmanager
+def errors_reported() -> Iterator[None]:
+    """The one place where errors are printed. Bad input exits with 2, and lost workers or an interruption with 1."""
+    try:
+        yield
+    except (InputError, WorkersLost) as error:
+        console.say("\n".join(f"error: {line}" for line in str(error).splitlines()))
+        raise SystemExit(2 if isinstance(error, InputError) else 1) from None
+    except KeyboardInterrupt:
+        console.say("Interrupted.")
+        raise SystemExit(1) from None
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 """`rotawatt chain`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Unpack
 
 import typer
 
+import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.model.values.errors import located
 
@@ -18,22 +19,16 @@ def chain(
     start: Annotated[
         str | None, typer.Option(metavar="STATE", help="A state's name, or its number from 1; by default the first.")
     ] = None,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
+    **output: Unpack[shared.OutputFlags],
 ) -> None:
     """A discrete-time Markov chain: state probabilities at every step, absorption and long-run shares."""
-    from rotawatt.readers.chain import load_chain
-    from rotawatt.solvers.chain.steps import run_chain
-
-    matrix = load_chain(file)
-    delivery = shared.Delivery(json, out, plot)
+    matrix = rotawatt.load_chain(file)
+    delivery = shared.Delivery(**output)
     with located(file):
-        result = run_chain(matrix, steps, start=start)
-
-    def draw() -> Any:
-        from rotawatt.reports.chain import plot_chain
-
-        return plot_chain(result)
-
-    delivery.send(result, result.to_dict(), table=lambda: result.table.reset_index(allow_duplicates=True), plot=draw)
+        result = rotawatt.run_chain(matrix, steps, start=start)
+    delivery.send(
+        result,
+        result.to_dict(),
+        table=lambda: result.table.reset_index(allow_duplicates=True),
+        plot=lambda: rotawatt.plot_chain(result),
+    )

@@ -10,6 +10,7 @@ import typer
 from rotawatt.readers.text import file_encoding
 from rotawatt.reports.activity import working
 from rotawatt.reports.console import verbosely
+from rotawatt.reports.files import forcing
 
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Also print the method and what was held fixed.")]
 Force = Annotated[
@@ -19,7 +20,7 @@ Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The encoding of input files that are not UTF-8, such as cp866.")
 ]
 
-_DEFAULTS = {"seed": 0, "verbose": False, "force": False}  # of the others, None
+_DEFAULTS = {"method": "auto", "seed": 0, "json": False, "verbose": False, "force": False}  # of the others, None
 _READ_NO_FILE = ("demo", "init", "schema")
 
 
@@ -31,8 +32,6 @@ def with_common_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(*, verbose: bool, force: bool = False, encoding: str | None = None, **options: Any) -> None:
-        from rotawatt.reports.files import forcing
-
         with verbosely(verbose), forcing(force), file_encoding(encoding), working():
             command(**options)
 
@@ -42,7 +41,7 @@ def with_common_options(command: Callable[..., None]) -> Callable[..., None]:
     if parameters[-1].kind is inspect.Parameter.VAR_KEYWORD:
         (flags,) = get_args(parameters.pop().annotation)
         added |= flags.__annotations__
-    if {"out", "plot"} & signature.parameters.keys():
+    if {"out", "plot"} & {*signature.parameters, *added}:
         added["force"] = Force
     if command.__name__ not in _READ_NO_FILE:
         added["encoding"] = Encoding

@@ -8,7 +8,6 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
-from rotawatt.commands.study import deliver
 from rotawatt.model.values.errors import InputError, located, shown
 
 Fix = Annotated[
@@ -64,15 +63,10 @@ def fit(
     from rotawatt.readers.datasheet import points_in
     from rotawatt.readers.returns.load import holds_returns, returns_in
     from rotawatt.readers.tables import read_tables
-    from rotawatt.readers.text import files_read
-    from rotawatt.reports import console, files
 
     fixed, columns = pairs("--fix", fix, "activation_energy=0.5"), pairs("--column", column, "site=ignore")
     tables = read_tables(file)
-    toml = out if out and out.suffix.lower() == ".toml" else None
-    if toml:
-        files.check_output(toml, inputs=files_read())
-    delivery = shared.Delivery(json, None if toml else out, plot)
+    delivery = shared.Delivery(json, out, plot, toml=True)
     if failed or as_of or holds_returns(tables, columns):
         returns = returns_in(tables, columns=columns, failed=failed or (), as_of=as_of, sheets=sheet or ())
         with located(file):
@@ -81,8 +75,4 @@ def fit(
         points = points_in(tables, columns=columns, sheets=sheet or ())
         with located(file):
             study = rotawatt.fit(points, fixed)
-    deliver(study, delivery)
-    if toml:
-        files.write(toml, study.answer["toml"])
-        if not json:
-            console.show(f"Saved {toml}")
+    delivery.send_study(study)

@@ -5,9 +5,12 @@ from typing import Annotated, Any, Unpack
 
 import typer
 
+import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, located, suggest
+from rotawatt.readers.text import read_bytes
+from rotawatt.reports import console
 
 _TABLES = {"curve": "curve", "weak-links": "weak_links", "steps": "steps"}
 
@@ -47,10 +50,7 @@ def network(
     **sampling: Unpack[shared.SamplingFlags],
 ) -> None:
     """The share of objects still reached when links are destroyed, the weak links, and the links to add."""
-    from rotawatt.readers.network.load import load_network
-    from rotawatt.readers.text import read_bytes
-
-    graph = load_network(file, names=names, both_ways=both_ways)
+    graph = rotawatt.load_network(file, names=names, both_ways=both_ways)
     if candidates is not None:
         if require is None:
             raise InputError("--candidates lists links to add for a required index, so it needs --require")
@@ -59,11 +59,8 @@ def network(
     if plot is not None:
         with located(file):
             limits.require(len(graph.nodes), limits.NETWORK_DESIGN_NODES, "nodes to draw", "leave out --plot")
-    from rotawatt.reports.console import progress_bar
-    from rotawatt.studies.network import survivability
-
-    with progress_bar("searches") as progress:
-        result = survivability(
+    with console.progress_bar("searches") as progress:
+        result = rotawatt.survivability(
             graph,
             sources,
             hits,

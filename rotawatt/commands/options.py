@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
 import typer
 
+import rotawatt
 from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.notes import lines_read, with_notes
 from rotawatt.readers.text import files_read
+from rotawatt.reports import console, files
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from rotawatt.model.figures.study import Study
 
 
 def parsed(read: Callable[[str], float]) -> Callable[[str], float]:
@@ -88,6 +92,24 @@ class SamplingFlags(RunFlags):
     precision: Precision
 
 
+class OutputFlags(TypedDict):
+    """The options that make a `Delivery`."""
+
+    json: Json
+    out: Out
+    plot: Plot
+
+
+class SampledFlags(OutputFlags, RunFlags):
+    """Those of a command that samples and delivers."""
+
+
+class EngineFlags(SampledFlags, SamplingFlags):
+    """Those of one that has the choice of a converter's engines."""
+
+    method: Method
+
+
 def split_window(text: str | None) -> tuple[str | None, str | None] | None:
     """The two sides of `--window`."""
     if text is None:
@@ -106,29 +128,45 @@ class Delivery:
     out: Path | None = None
     plot: Path | None = None
     pages: bool = False  # whether the plot can be an HTML page
+    toml: bool = False  # whether `out` can be a scenario's file
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any], *, toml: bool = False) -> tuple["Delivery", dict[str, Any]]:
+        """The delivery that `options` ask for, and the other options."""
+        others = dict(options)
+        return cls(others.pop("json"), others.pop("out"), others.pop("plot"), toml=toml), others
 
     def __post_init__(self) -> None:
-        from rotawatt.reports import files
-
+        tables = (*[".toml"] * self.toml, ".json", *files.TABLES)
         plots = (*files.PLOTS, ".html") if self.pages else files.PLOTS
-        for path, endings in ((self.out, (".json", *files.TABLES)), (self.plot, plots)):
+        for path, endings in ((self.out, tables), (self.plot, plots)):
             if path is not None:
                 files.check_output(path, endings, files_read())
+
+    def send_study(self, study: "Study") -> None:
+        """As `send`. A TOML file takes the scenario, or the tables of one, that the study has found."""
+        ending = self.out.suffix.lower() if self.out else ""
+
+        def table() -> "pd.DataFrame | str":
+            from rotawatt.reports.scenario_file import scenario_toml
+
+            return (study.answer.get("toml") or scenario_toml(study.answer["scenario"])) if ending == ".toml" else study
+
+        record = study.whole_record() if ending == ".json" else study.record()
+        self.send(study, record, table=table, plot=lambda: rotawatt.plot_study(study))
 
     def send(
         self,
         view: Any,
         record: Mapping[str, Any],
         *,
-        table: Callable[[], "pd.DataFrame"],
+        table: Callable[[], "pd.DataFrame | str"],
         plot: Callable[[], Any],
     ) -> None:
         """Print `view` (anything that `console.show` takes) or the JSON `record`, and save what was asked for.
 
         `record` holds `inputs` and `seed` (None where nothing is sampled). If it is `partial`, the exit status is 1.
         """
-        from rotawatt.reports import console, files
-
         whole = stamped(with_notes(record))
         things: dict[Path, Any] = {}
         if self.out is not None:
@@ -152,16 +190,16 @@ class Delivery:
         if record.get("partial"):
             raise typer.Exit(1)
 
-    @property
-    def wants_page(self) -> bool:
-        """Whether the plot is to be an HTML page."""
-        return self.plot is not None and self.plot.suffix.lower() == ".html"
+    def timeline(self, history: Any, window: tuple[str | None, str | None] | None, name: str) -> Any:
+        """The plot of a converter's or a system's history: a page or a figure, by the ending that was asked for."""
+        if self.plot is not None and self.plot.suffix.lower() == ".html":
+            return rotawatt.timeline_page(history, window=window, name=name).html
+        draw: Any = rotawatt.plot_timeline if isinstance(history, rotawatt.History) else rotawatt.plot_system_timeline
+        return draw(history, window=window)
 
 
 def _save(things: Mapping[Path, Any], about: Mapping[str, Any]) -> dict[Path, InputError]:
     """Write every file that can be written. Returns what kept the others from it."""
-    from rotawatt.reports import files
-
     errors = {}
     for path, thing in things.items():
         try:

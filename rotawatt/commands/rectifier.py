@@ -2,17 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 import typer
 
+import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.model.figures.summary import Summary, frame_rows
 from rotawatt.model.values.errors import InputError, shown
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rotawatt.model.figures.summary import Summary
     from rotawatt.model.rectifier.circuit import Harmonic
     from rotawatt.model.rectifier.spectrum import Spectrum
 
@@ -41,17 +42,12 @@ def harmonics(
     shortcut_error: Annotated[
         bool, typer.Option("--shortcut-error", help="Put the published shortcut beside the waveform's own spectrum.")
     ] = False,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
+    **output: Unpack[shared.OutputFlags],
 ) -> None:
     """Harmonics, ripple and THD of a multi-pulse rectifier. The plot has the waveforms and their spectra."""
-    from rotawatt.readers.rectifier import load_harmonic_limits
-    from rotawatt.studies import rectifier
-
-    allowed = None if limits is None else load_harmonic_limits(limits)
-    delivery = shared.Delivery(json, out, plot)
-    spectrum = rectifier.harmonics(
+    allowed = None if limits is None else rotawatt.load_harmonic_limits(limits)
+    delivery = shared.Delivery(**output)
+    spectrum = rotawatt.harmonics(
         pulses,
         overlap=overlap,
         firing=firing,
@@ -61,19 +57,15 @@ def harmonics(
         max_order=max_order,
         limits=allowed,
     )
-    error = rectifier.shortcut_error(spectrum) if shortcut_error else None
+    error = rotawatt.shortcut_error(spectrum) if shortcut_error else None
 
     def table() -> "pd.DataFrame":
         frame = spectrum.table
         return frame if error is None else frame.assign(shortcut=error["shortcut"], shortcut_error=error["error"])
 
-    def draw() -> Any:
-        from rotawatt.reports.rectifier import plot_harmonics
-
-        return plot_harmonics(spectrum, error)
-
     view = spectrum if error is None else _with_error(spectrum, error)
-    delivery.send(view, spectrum.to_dict() | {"shortcut_error": error}, table=table, plot=draw)
+    record = spectrum.to_dict() | {"shortcut_error": error}
+    delivery.send(view, record, table=table, plot=lambda: rotawatt.plot_harmonics(spectrum, error))
 
 
 def harmonics_shortcut(
@@ -87,19 +79,15 @@ def harmonics_shortcut(
     form: Annotated[
         str, typer.Option(help="equation-1, or printed: the paper's equations 2 and 3, which count a bridge twice.")
     ] = "equation-1",
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
+    **output: Unpack[shared.OutputFlags],
 ) -> None:
     """Harmonics of a multi-pulse DC voltage from six-pulse ones, by the shortcut of Pustovarov and others."""
-    from rotawatt.model.figures.summary import Summary, frame_rows
     from rotawatt.solvers.rectifier.shortcut import form_named
-    from rotawatt.studies import rectifier
 
     given = _six_pulse(file, {"order": order, "amplitude": amplitude, "phase": phase})
-    delivery = shared.Delivery(json, out, plot)
+    delivery = shared.Delivery(**output)
     form = form_named(form)
-    frame = rectifier.harmonics_shortcut(pulses, given, form=form)
+    frame = rotawatt.harmonics_shortcut(pulses, given, form=form)
 
     def draw() -> Any:
         from rotawatt.reports.rectifier import plot_shortcut
@@ -117,13 +105,8 @@ def harmonics_shortcut(
     answer = f"At {pulses} pulses the largest is {largest['amplitude']:.4g}, of order {largest['order']:g}."
     headings = ["order", "amplitude at 6 pulses", "phase at 6 pulses", "factor", "amplitude", "phase"]
     view = Summary(f"{pulses} pulses from 6, form {form}", [[headings, *frame_rows(frame)[1:]]], [caution], [answer])
-    record: dict[str, Any] = {
-        "inputs": {"pulses": pulses, "form": form, "six_pulse": given},
-        "seed": None,
-        "harmonics": frame,
-    }
-    record |= view.record()
-    delivery.send(view, record, table=lambda: frame, plot=draw)
+    record = {"inputs": {"pulses": pulses, "form": form, "six_pulse": given}, "seed": None, "harmonics": frame}
+    delivery.send(view, record | view.record(), table=lambda: frame, plot=draw)
 
 
 def _bridges(named: list[str], loose: list[str]) -> list[str]:
@@ -142,18 +125,16 @@ def _supply_harmonic(text: str) -> dict[str, str]:
 
 def _six_pulse(file: Path | None, single: dict[str, str | None]) -> "list[Harmonic]":
     from rotawatt.model.rectifier.circuit import Harmonic
-    from rotawatt.readers.rectifier import load_harmonics
 
     missing = [f"--{name}" for name, value in single.items() if value is None]
     if file is not None and len(missing) < len(single):
         raise InputError("give a table or --order, --amplitude and --phase, and not both")
     if file is None and missing:
         raise InputError(f"give a table, or --order, --amplitude and --phase; missing: {', '.join(missing)}")
-    return [Harmonic.from_dict(single)] if file is None else load_harmonics(file)
+    return [Harmonic.from_dict(single)] if file is None else rotawatt.load_harmonics(file)
 
 
-def _with_error(spectrum: "Spectrum", error: "pd.DataFrame") -> "Summary":
-    from rotawatt.model.figures.summary import frame_rows
+def _with_error(spectrum: "Spectrum", error: "pd.DataFrame") -> Summary:
     from rotawatt.model.rectifier.spectrum import VISIBLE
 
     summary = spectrum.summary()

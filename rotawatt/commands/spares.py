@@ -8,7 +8,7 @@ import typer
 import rotawatt
 from rotawatt.commands import fit
 from rotawatt.commands import options as shared
-from rotawatt.commands.study import answer, deliver
+from rotawatt.commands.studies import answer
 from rotawatt.model.values.errors import InputError, located
 
 _TABLES = (".csv", ".tsv", ".xlsx")
@@ -36,17 +36,13 @@ def spares(
     failed: fit.Failed = None,
     as_of: fit.AsOf = None,
     sheet: fit.Sheet = None,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.RunFlags],
+    **options: Unpack[shared.SampledFlags],
 ) -> None:
     """The stock of channels that a fleet needs: a new one from its scenario, or one in the field from its returns."""
     if file.suffix.lower() not in _TABLES and (horizon is None or file.suffix.lower() == ".toml"):
         if horizon or fix or column or failed or as_of or sheet:
             raise InputError(f"{file}: is a scenario; --horizon and the options for tables go with field returns")
-        asked = {"fleet": fleet or 1, "confidence": confidence, "lead_time": lead_time}
-        answer(file, (json, out, plot), rotawatt.spares, **asked, **sampling)
+        answer("spares", file, fleet=fleet or 1, confidence=confidence, lead_time=lead_time, **options)
         return
     if horizon is None or fleet is not None:
         raise InputError(
@@ -54,9 +50,9 @@ def spares(
         )
     fixed, columns = fit.pairs("--fix", fix, "activation_energy=0.5"), fit.pairs("--column", column, "site=ignore")
     returns = rotawatt.load_returns(file, columns=columns, failed=failed or (), as_of=as_of, sheets=sheet or ())
-    delivery = shared.Delivery(json, out, plot)
+    delivery, sampling = shared.Delivery.among(options)
     with located(file):
         study = rotawatt.forecast_returns(
             returns, horizon, confidence, lead_time=lead_time, fix=fixed, runs=sampling["runs"], seed=sampling["seed"]
         )
-    deliver(study, delivery)
+    delivery.send_study(study)

@@ -1,13 +1,15 @@
 """The commands to start with: `demo`, `init` and `schema`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.model.values.errors import InputError, suggest
 from rotawatt.readers import examples
+from rotawatt.reports import console, files
 
 _SCENARIO = "wearing-shelf"
 _OTHER_FILES = [name for name in examples.shipped() if name not in examples.CONVERTERS]
@@ -18,23 +20,15 @@ def demo(
     seed: shared.Seed = 0,
 ) -> None:
     """Advise on a shipped scenario, and save a trace, a timeline and a report."""
-    from rotawatt.reports import console, files
-
     for name in ("trace.csv", "timeline.png", "report.html"):
         files.check_output(out / name)
-    from rotawatt.readers.examples import load_example
-    from rotawatt.reports.timeline.figure import plot_timeline
-    from rotawatt.studies.converter.report import report
-    from rotawatt.studies.converter.trace import first_eventful
-
-    scenario = load_example(_SCENARIO)
+    scenario = rotawatt.load_example(_SCENARIO)
     console.show(f"A shelf of supplies that wear out. `rotawatt init {_SCENARIO}` writes out its scenario.\n")
     with console.progress_bar("variants") as progress:
-        made = report(scenario, name=f"{_SCENARIO}.toml", seed=seed, progress=progress)
-    assert made.advice is not None
+        made = rotawatt.report(scenario, name=f"{_SCENARIO}.toml", seed=seed, progress=progress)
     console.show(made.advice)
-    history = first_eventful(scenario, seed=seed)
-    things = {"trace.csv": history.trace, "timeline.png": plot_timeline(history), "report.html": made.html}
+    history = rotawatt.first_eventful(scenario, seed=seed)
+    things = {"trace.csv": history.trace, "timeline.png": rotawatt.plot_timeline(history), "report.html": made.html}
     for name, thing in things.items():
         files.save(thing, out / name)
         console.show(f"Saved {out / name}")
@@ -51,8 +45,6 @@ def init(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write it; by default, here.")] = None,
 ) -> None:
     """Write out a shipped scenario to edit."""
-    from rotawatt.reports import console, files
-
     source = examples.example_path(name)
     target = out or Path(source.name)
     files.check_output(target)
@@ -62,14 +54,9 @@ def init(
 
 def schema(kind: Annotated[str, typer.Argument(help="The kind of file: scenario or system.")] = "scenario") -> None:
     """Print the JSON Schema of an input file, for an editor's completion and checks."""
-    from rotawatt.model.scenario import Scenario
-    from rotawatt.model.system.system import System
-    from rotawatt.model.values.spec import Spec
-    from rotawatt.reports.files import to_json
-
-    kinds: dict[str, type[Spec]] = {"scenario": Scenario, "system": System}
+    kinds: dict[str, Any] = {"scenario": rotawatt.Scenario, "system": rotawatt.System}
     if kind.lower() not in kinds:
         raise InputError(f"there is no schema for {kind!r}; {suggest(kind, kinds)}")
     found = kinds[kind.lower()].model_json_schema()
     found["description"] = found["description"].partition(".")[0] + "."  # the rest of the docstring is about Python
-    print(to_json({"$schema": "https://json-schema.org/draft/2020-12/schema", **found}, indent=2))
+    print(files.to_json({"$schema": "https://json-schema.org/draft/2020-12/schema", **found}, indent=2))

@@ -1,120 +1,133 @@
-"""The designer's questions as commands. Each calls the function of its name in `rotawatt.studies`."""
+"""The designer's questions as commands. Each calls the public function of its name."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Unpack
+from typing import Annotated, Any, TypedDict, Unpack
 
 import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
-from rotawatt.commands.study import Availability, By, Downtime, Target, answer, deliver
 from rotawatt.model.values import units
-from rotawatt.model.values.errors import InputError, located
+from rotawatt.model.values.errors import InputError, located, shown
+from rotawatt.model.values.notes import lines_read, with_notes
+from rotawatt.readers.text import files_read
+from rotawatt.reports import console, files
 
-if TYPE_CHECKING:
-    from rotawatt.model.figures.study import Study
+Target = Annotated[
+    str | None, typer.Option(metavar="RELIABILITY", help="The mission reliability to reach, as in 0.999 or 99.9%.")
+]
+Availability = Annotated[str | None, typer.Option(metavar="SHARE", help="The availability to reach, as in 99.999%.")]
+Downtime = Annotated[str | None, typer.Option(metavar="TIME", help='The most time down a year, as in "5 min".')]
+By = Annotated[
+    str | None,
+    typer.Option(metavar="MEASURE", help="Rank by unreliability, unavailability or cost; by default, by the target's."),
+]
 
-_cost = shared.parsed(units.number)
+
+def _price(about: str) -> Any:
+    return typer.Option(parser=shared.parsed(units.number), metavar="X", help=about)
 
 
-def advise(
+class _Goal(TypedDict):
+    target: Target
+    availability: Availability
+    downtime: Downtime
+
+
+class _Measure(TypedDict):
+    by: By
+
+
+class _Ranking(_Measure, shared.EngineFlags):
+    """The options of a study that ranks variants."""
+
+
+class _Deciding(_Goal, _Ranking):
+    """Those of one that holds them to a target."""
+
+
+class _Reporting(_Goal, _Measure, shared.SamplingFlags):
+    """Those of `report`, whose output is a page."""
+
+
+class _Spreading(_Goal, shared.SampledFlags):
+    """Those of `uncertainty`, which ranks nothing."""
+
+
+def answer(study: str, file: Path, *, toml: bool = False, **options: Any) -> None:
+    """Read `file`, run the public function `study` on it, and deliver that. With `toml`, --out may save a scenario."""
+    scenario = rotawatt.load_scenario(file)
+    delivery, options = shared.Delivery.among(options, toml=toml)
+    with console.progress_bar("variants") as progress, located(file):
+        found = getattr(rotawatt, study)(scenario, progress=progress, **options)
+    delivery.send_study(found)
+
+
+def advise(file: shared.ScenarioFile, **options: Unpack[_Deciding]) -> None:
+    """The best split and period for your channels: what to change, what it gains, and what else meets a target.
+
+    `--out FILE.toml` saves the advised scenario.
+    """
+    answer("advise", file, toml=True, **options)
+
+
+def report(
     file: shared.ScenarioFile,
-    target: Target = None,
-    availability: Availability = None,
-    downtime: Downtime = None,
-    by: By = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The page to write.")] = Path("report.html"),
     method: shared.Method = "auto",
     json: shared.Json = False,
-    out: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Save the advised scenario as .toml, all as .json, or the table as .csv."),
-    ] = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    **options: Unpack[_Reporting],
 ) -> None:
-    """The best split and period for your channels: what to change, what it gains, and what else meets a target."""
-    from rotawatt.readers.scenario import load_scenario
-    from rotawatt.readers.text import files_read
-    from rotawatt.reports import console, files
-    from rotawatt.reports.scenario_file import scenario_toml
-
-    scenario = load_scenario(file)
-    if out:
-        files.check_output(out, (".toml", ".json", *files.TABLES), files_read())
-    toml = out if out and out.suffix.lower() == ".toml" else None
-    delivery = shared.Delivery(json, None if toml else out, plot)
-    how: dict[str, Any] = {"method": method, **sampling}
+    """One self-contained HTML page for a design review. With a target, it gives a verdict."""
+    scenario = rotawatt.load_scenario(file)
+    files.check_output(out, (".html", ".htm"), files_read())
     with console.progress_bar("variants") as progress, located(file):
-        study = rotawatt.advise(
-            scenario, target=target, availability=availability, downtime=downtime, by=by, progress=progress, **how
-        )
-    deliver(study, delivery)
-    if toml:
-        files.write(toml, scenario_toml(study.answer["scenario"]))
-        if not json:
-            console.show(f"Saved {toml}")
+        made = rotawatt.report(scenario, method, name=file.name, progress=progress, **options)
+    if json:
+        print(files.to_json(with_notes(made.record())))
+    else:
+        console.show(made)
+        for line in lines_read():
+            console.show(line)
+    files.write(out, made.html)
+    if not json:
+        console.show(f"Saved {out}")
 
 
 def compare(
     file: Annotated[
         list[Path], typer.Argument(metavar="SCENARIO...", help="One scenario file, or several.", show_default=False)
     ],
-    by: By = None,
-    method: shared.Method = "auto",
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    **options: Unpack[_Ranking],
 ) -> None:
     """The same channels as all hot, mixed and cold, with and without rotation. Or several files side by side."""
-    from rotawatt.readers.scenario import load_scenario
-    from rotawatt.reports.console import progress_bar
-
-    how: dict[str, Any] = {"method": method, **sampling}
-    how["by"] = by
     if len(file) == 1:
-        answer(file[0], (json, out, plot), rotawatt.compare, **how)
+        answer("compare", file[0], **options)
         return
     if twice := [path for at, path in enumerate(file) if path in file[:at]]:
         raise InputError(f"{twice[0]}: is given twice")
-    designs = {str(path): load_scenario(path) for path in file}
-    delivery = shared.Delivery(json, out, plot)
-    with progress_bar("variants") as progress:
+    designs = {str(path): rotawatt.load_scenario(path) for path in file}
+    delivery, how = shared.Delivery.among(options)
+    with console.progress_bar("variants") as progress:
         study = rotawatt.compare(designs, progress=progress, **how)
-    deliver(study, delivery)
+    delivery.send_study(study)
 
 
-def _ranking_study(name: str, study: Callable[[], Callable[..., "Study"]], description: str) -> Callable[..., None]:
-    """A command with a scenario, a measure and the shared options. `study` is lazy, so that `--help` is quick."""
-
-    def command(
-        file: shared.ScenarioFile,
-        by: By = None,
-        method: shared.Method = "auto",
-        json: shared.Json = False,
-        out: shared.Out = None,
-        plot: shared.Plot = None,
-        **sampling: Unpack[shared.SamplingFlags],
-    ) -> None:
-        answer(file, (json, out, plot), study(), by=by, method=method, **sampling)
-
-    command.__name__, command.__doc__ = name, description
-    return command
+def tune(file: shared.ScenarioFile, **options: Unpack[_Ranking]) -> None:
+    """Does rotation help this layout, and at what period?"""
+    answer("tune", file, **options)
 
 
-tune = _ranking_study("tune", lambda: rotawatt.tune, "Does rotation help this layout, and at what period?")
-control = _ranking_study("control", lambda: rotawatt.control, "Every number of channels per control unit, ranked.")
+def control(file: shared.ScenarioFile, **options: Unpack[_Ranking]) -> None:
+    """Every number of channels per control unit, ranked."""
+    answer("control", file, **options)
 
 
 def design(
     file: shared.ScenarioFile,
-    target: Target = None,
     life: Annotated[
         str | None, typer.Option(metavar="TIME", help='In place of --target: the gamma-percent life, as in "10 y".')
     ] = None,
-    availability: Availability = None,
-    downtime: Downtime = None,
     vary: Annotated[
         str | None, typer.Option(metavar="KEY", help="Search this key in place of the spares, as in battery.reserve.")
     ] = None,
@@ -126,37 +139,47 @@ def design(
     max_spares: Annotated[
         int | None, typer.Option(metavar="L", help="The most spares to try; by default 48, or 2N if that is more.")
     ] = None,
-    channel_cost: Annotated[
-        float | None, typer.Option(parser=_cost, metavar="X", help="The cost or the mass of a channel.")
-    ] = None,
-    unit_cost: Annotated[
-        float | None, typer.Option(parser=_cost, metavar="X", help="The cost or the mass of a control unit.")
-    ] = None,
-    by: By = None,
-    method: shared.Method = "auto",
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    channel_cost: Annotated[float | None, _price("The cost or the mass of a channel.")] = None,
+    unit_cost: Annotated[float | None, _price("The cost or the mass of a control unit.")] = None,
+    **options: Unpack[_Deciding],
 ) -> None:
     """What a target takes: the fewest spares, the best rating, the least of any one key, or the lowest cost."""
-    asked: dict[str, Any] = {"target": target, "life": life, "availability": availability, "downtime": downtime}
-    sizes = {"min_hot": min_hot, "max_spares": max_spares, "channel_cost": channel_cost, "unit_cost": unit_cost}
-    asked |= {"vary": vary, "ratings": None if ratings is None else _ratings(ratings)}
-    how = {"method": method, "by": by, **sampling}
-    answer(file, (json, out, plot), rotawatt.design, **asked, **sizes, **how)
+    asked: dict[str, Any] = {"life": life, "vary": vary, "ratings": None if ratings is None else _ratings(ratings)}
+    asked |= {"min_hot": min_hot, "max_spares": max_spares, "channel_cost": channel_cost, "unit_cost": unit_cost}
+    answer("design", file, **asked, **options)
 
 
 def _ratings(text: str) -> dict[str, str | None]:
     """The price, if there is one, by the rating. As in a sweep, a list whose last value alone has a unit is refused."""
+    offers = [part.partition("=") for part in text.split(",")]
+    ratings = _values("--ratings", ",".join(rating for rating, _, _ in offers)) or []
+    if len(ratings) != len(offers):
+        raise InputError(f'--ratings {shown(text)}: must be a list, such as "2 kW,3 kW"')
+    return {str(rating): price if sign else None for rating, (_, sign, price) in zip(ratings, offers, strict=True)}
+
+
+def _values(option: str, text: str | None) -> list[object] | None:
     from rotawatt.readers.settings import read_values
 
-    offers = [part.partition("=") for part in text.split(",")]
-    with located(f"--ratings {text!r}"):
-        ratings = read_values(",".join(rating for rating, _, _ in offers))
-        if len(ratings) != len(offers):
-            raise InputError('must be a list, such as "2 kW,3 kW"')
-    return {str(rating): price if sign else None for rating, (_, sign, price) in zip(ratings, offers, strict=True)}
+    with located(f"{option} {shown(text)}"):
+        return None if text is None else read_values(text)
+
+
+def sleep(
+    file: shared.ScenarioFile,
+    loads: Annotated[
+        str | None, typer.Option(metavar="VALUES", help="The loads at which to wake a channel, as in 50%,70%.")
+    ] = None,
+    delays: Annotated[
+        str | None, typer.Option(metavar="VALUES", help='The waits before one sleeps, as in "0,15 min,2 h".')
+    ] = None,
+    energy_price: Annotated[float | None, _price("The price of a kWh.")] = None,
+    channel_cost: Annotated[float | None, _price("The cost of replacing a channel.")] = None,
+    **options: Unpack[_Deciding],
+) -> None:
+    """The loads at which channels should wake and sleep, with what that saves and what it risks."""
+    grid: dict[str, Any] = {"loads": _values("--loads", loads), "delays": _values("--delays", delays)}
+    answer("sleep", file, energy_price=energy_price, channel_cost=channel_cost, **grid, **options)
 
 
 def sweep(
@@ -169,13 +192,8 @@ def sweep(
         Path | None,
         typer.Option(metavar="FILE", help="Keep the finished points here, also after the sweep has ended."),
     ] = None,
-    by: By = None,
-    method: shared.Method = "auto",
     mission_only: shared.MissionOnly = False,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    **options: Unpack[_Ranking],
 ) -> None:
     """Figures for every combination of the values given. If it is interrupted, the same command resumes it.
 
@@ -184,15 +202,12 @@ def sweep(
     from rotawatt.readers.settings import read_settings
     from rotawatt.studies.running.journal import fingerprint
 
-    grid = read_settings(settings)
-    if journal and journal.resolve() in [path.resolve() for path in (out, plot) if path]:
+    grid, out = read_settings(settings), options["out"]
+    if journal and journal.resolve() in [path.resolve() for path in (out, options["plot"]) if path]:
         raise InputError(f"{journal}: cannot be both the journal and an output")
-    drawn = sampling["runs"], sampling["seed"], sampling["precision"]
-    own = fingerprint(file.resolve(), grid, method, *drawn, by, mission_only)[:12]
-    kept = journal or (out or Path("sweep")).with_name(f"sweep-{own}.journal")
-    how = {"method": method, "by": by, **sampling}
-    options = how | {"settings": grid, "mission_only": mission_only, "journal": kept}
-    answer(file, (json, out, plot), rotawatt.sweep, **options)  # a partial one exits in here
+    how = options["method"], options["runs"], options["seed"], options["precision"], options["by"], mission_only
+    kept = journal or (out or Path("sweep")).with_name(f"sweep-{fingerprint(file.resolve(), grid, *how)[:12]}.journal")
+    answer("sweep", file, settings=grid, mission_only=mission_only, journal=kept, **options)  # a partial one exits here
     if journal is None:
         kept.unlink(missing_ok=True)
 
@@ -203,16 +218,34 @@ def sensitivity(
         list[str] | None,
         typer.Option("--set", metavar="KEY=LOWER,UPPER", help="By default all inputs move by 20%, the ambient by 5 K."),
     ] = None,
-    by: By = None,
-    method: shared.Method = "auto",
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    **options: Unpack[_Ranking],
 ) -> None:
     """Which input matters most: the change in unreliability or unavailability as each alone goes down and up."""
     from rotawatt.readers.settings import read_settings
 
-    how = {"method": method, "by": by, **sampling}
-    grid = read_settings(settings or ())
-    answer(file, (json, out, plot), rotawatt.sensitivity, settings=grid, **how)
+    answer("sensitivity", file, settings=read_settings(settings or ()), **options)
+
+
+def uncertainty(
+    file: shared.ScenarioFile,
+    points: Annotated[int | None, typer.Option(metavar="N", help="The sets of inputs to try.")] = None,
+    method: shared.Method = "auto",
+    **options: Unpack[_Spreading],
+) -> None:
+    """How far the inputs under [uncertainty] spread the figures, and which of them is worth measuring."""
+    answer("uncertainty", file, points=points, method=method, **options)
+
+
+def delta_chart(file: shared.ScenarioFile, **options: Unpack[shared.EngineFlags]) -> None:
+    """Chetin's figure 6: the gain in life of N+1+K over N+L, by a channel's share of the power and the spares."""
+    answer("delta_chart", file, **options)
+
+
+def periods(file: shared.ScenarioFile, **options: Unpack[shared.EngineFlags]) -> None:
+    """Chetin's bounds under rotation and his table of periods, beside the reliability that it really gives."""
+    answer("periods", file, **options)
+
+
+def death_scheme(file: shared.ScenarioFile, **options: Unpack[shared.EngineFlags]) -> None:
+    """Chetin's death scheme as printed, its difference from our model, and the error of ignoring load sharing."""
+    answer("death_scheme", file, **options)

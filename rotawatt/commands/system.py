@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Unpack
 
 import typer
 
+import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.model.figures.summary import Summary, frame_rows
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, located
+from rotawatt.reports import console
 
 if TYPE_CHECKING:
     from rotawatt.model.system.history import SystemHistory
@@ -44,9 +47,7 @@ def system(
     **sampling: Unpack[shared.SamplingFlags],
 ) -> None:
     """A supply system or a fault tree: unreliability, availability, interruptions and the weakest elements."""
-    from rotawatt.readers.system import load_system
-
-    supply = load_system(*file, top=top, duration=duration, fleet=fleet)
+    supply = rotawatt.load_system(*file, top=top, duration=duration, fleet=fleet)
     trace = trace or first_failed or number is not None
     delivery, span = shared.Delivery(json, out, plot, pages=trace), shared.split_window(window)
     if span and not (trace and plot):
@@ -55,10 +56,6 @@ def system(
         raise InputError("--listed says how many sets to list, so it needs --cut-sets")
     if first_failed and number is not None:
         raise InputError("--run and --first-failed each choose a history; give only one of the two")
-    from rotawatt.reports.console import progress_bar
-    from rotawatt.studies.system import run as engines
-    from rotawatt.studies.system.trace import first_failed_system, trace_system
-
     runs, seed, precision = sampling["runs"], sampling["seed"], sampling["precision"]
     if trace:
         unfit: dict[str, object] = {"--method": method != "auto", "--cut-sets": cut_sets, "--fleet": fleet}
@@ -68,22 +65,15 @@ def system(
             raise InputError(f"{', '.join(given)}: has no bearing on the trace of one history")
         with located(file[0]):
             if first_failed:
-                history = first_failed_system(supply, seed=seed, runs=runs)
+                history = rotawatt.first_failed_system(supply, seed=seed, runs=runs)
             else:
-                history = trace_system(supply, seed=seed, run=number or 0)
+                history = rotawatt.trace_system(supply, seed=seed, run=number or 0)
         _send_history(history, delivery, span, file[0].name)
         return
     settings: dict[str, Any] = {"method": method, "runs": runs, "precision": precision, "mission_only": mission_only}
-    with progress_bar() as progress, located(file[0]):
-        result = engines.run_system(
-            supply,
-            method,
-            mission_only=mission_only,
-            cut_sets=cut_sets,
-            listed=engines.LISTED if listed is None else listed,
-            progress=progress,
-            **sampling,
-        )
+    sets: dict[str, Any] = {"cut_sets": cut_sets} | ({} if listed is None else {"listed": listed})
+    with console.progress_bar() as progress, located(file[0]):
+        result = rotawatt.run_system(supply, method, mission_only=mission_only, progress=progress, **sets, **sampling)
 
     def draw() -> Any:
         from rotawatt.reports.system import plot_system
@@ -98,17 +88,6 @@ def system(
 def _send_history(
     history: "SystemHistory", delivery: shared.Delivery, window: tuple[str | None, str | None] | None, name: str
 ) -> None:
-    from rotawatt.model.figures.summary import Summary, frame_rows
-
-    def draw() -> Any:
-        if delivery.wants_page:
-            from rotawatt.reports.timeline.page import timeline_page
-
-            return timeline_page(history, window=window, name=name).html
-        from rotawatt.reports.timeline.figure import plot_system_timeline
-
-        return plot_system_timeline(history, window=window)
-
     view = history.summary()
     if not (delivery.out or delivery.json):
         view = Summary("", [frame_rows(history.trace, 10)], [view.title])
@@ -122,4 +101,4 @@ def _send_history(
         "elements": history.elements,
         "inputs": {"system": history.system},
     }
-    delivery.send(view, record, table=lambda: history.trace, plot=draw)
+    delivery.send(view, record, table=lambda: history.trace, plot=lambda: delivery.timeline(history, window, name))

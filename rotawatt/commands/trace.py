@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.model.figures.summary import Summary, counted, frame_rows
 from rotawatt.model.values.errors import InputError, suggest
+from rotawatt.reports import console
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rotawatt.model.figures.summary import Summary
     from rotawatt.model.history import History
     from rotawatt.studies.converter.trace import Table
 
@@ -56,9 +58,7 @@ def trace(
     plot: shared.TimelinePlot = None,
 ) -> None:
     """One history, event by event. The plot is its timeline."""
-    from rotawatt.readers.scenario import load_scenario
-
-    scenario = load_scenario(file)
+    scenario = rotawatt.load_scenario(file)
     delivery = shared.Delivery(json, out, plot, pages=True)
     table = table.lower()
     span = shared.split_window(window)
@@ -72,9 +72,6 @@ def trace(
             "--typical-failure draws its own history, so it does not go with --first-failed, --fail, --run or --runs; "
             "another --seed gives another"
         )
-    from rotawatt.reports.console import progress_bar
-    from rotawatt.studies.converter import trace as study
-
     through = scenario.in_service if through_outages is None else through_outages
     how: dict[str, Any] = {"seed": seed, "through_outages": through, "window": span}
     inputs = {"scenario": scenario, "fail": fail or [], "runs": runs, "through_outages": through, "window": span}
@@ -82,27 +79,17 @@ def trace(
     if runs is not None and not first_failed:
         if plot or table == "grid":
             raise InputError("--plot and --table grid show one history; choose it with --run I")
-        with progress_bar() as progress:
-            frame = study.traces(scenario, runs, table=cast("Table", table), progress=progress, **how)
+        with console.progress_bar() as progress:
+            frame = rotawatt.traces(scenario, runs, table=cast("Table", table), progress=progress, **how)
         _check_json(delivery, len(frame))
         view = _view(f"{runs:,} histories of seed {seed}", None if out or json else frame)
         delivery.send(view, record | {table: frame}, table=lambda: frame, plot=lambda: None)
         return
     if first_failed:
-        with progress_bar() as progress:
-            history = study.first_failed(scenario, runs=runs, progress=progress, **how)
+        with console.progress_bar() as progress:
+            history = rotawatt.first_failed(scenario, runs=runs, progress=progress, **how)
     else:
-        history = study.trace(scenario, run=number or 0, fail=injected, typical_failure=typical_failure, **how)
-
-    def draw() -> Any:
-        if delivery.wants_page:
-            from rotawatt.reports.timeline.page import timeline_page
-
-            return timeline_page(history, window=span, name=file.name).html
-        from rotawatt.reports.timeline.figure import plot_timeline
-
-        return plot_timeline(history, window=span)
-
+        history = rotawatt.trace(scenario, run=number or 0, fail=injected, typical_failure=typical_failure, **how)
     _check_json(delivery, len(history.events))
     frame = _table(history, table)
     view = history.summary()
@@ -111,7 +98,7 @@ def trace(
     record |= {"run": None if history.drawn else history.run, "end": history.end, "failure_time": history.failure_time}
     record |= {"outages": [outage._asdict() for outage in history.outages], "energy_lost": history.energy_lost}
     record |= {"events": history.trace, "channels": history.channels} | ({"spans": frame} if table == "spans" else {})
-    delivery.send(view, record, table=lambda: frame, plot=draw)
+    delivery.send(view, record, table=lambda: frame, plot=lambda: delivery.timeline(history, span, file.name))
 
 
 def _injection(text: str) -> tuple[int, str]:
@@ -134,10 +121,8 @@ def _check_json(delivery: shared.Delivery, rows: int) -> None:
         raise InputError(f"--json would print {rows:,} rows to the terminal; pipe it, or save it with --out trace.json")
 
 
-def _view(title: str, frame: "pd.DataFrame | None") -> "Summary":
+def _view(title: str, frame: "pd.DataFrame | None") -> Summary:
     """As much of `frame` as a person would read. Years of ticks and weather would bury the failures."""
-    from rotawatt.model.figures.summary import Summary, counted, frame_rows
-
     if frame is None:
         return Summary(title, [])
     left_out = []

@@ -7,13 +7,12 @@ from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.about import LESS
 from rotawatt.model.values.errors import InputError, MethodError
-from rotawatt.model.variants import NEVER, changed, layout_name
+from rotawatt.model.variants import NEVER, changed, layout_name, site_alone
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.levers import causes
 
 _EFFORT = 0.2
-_MOST_SURPLUS = 8  # times the full load, with which any design might recharge a battery
 
 
 def culprit(bench: Bench, best: Trial, allowed: float) -> tuple[str, str]:
@@ -34,27 +33,6 @@ def culprit(bench: Bench, best: Trial, allowed: float) -> tuple[str, str]:
     found = min(enough or left, key=left.__getitem__, default="control.unit_rate")
     cured = f", and of {left[found]:.2g} without that cause" if left.get(found, 0) > 1e-25 else ""
     return found, f"The limit is {found}: the best layout, {layout_name(scenario)}, has {best.phrase()}{cured}."
-
-
-def site_alone(scenario: Scenario) -> Scenario:
-    """The site and the load of `scenario`, with a converter that no design could better.
-
-    It never fails, and each feed has the channels to carry the peak load and to recharge the battery.
-    """
-    battery = scenario.battery
-    recharging = scenario.reserve / max(battery.recharge, scenario.reserve / _MOST_SURPLUS) if battery else 0
-    each = math.ceil(max(scenario.demand_range) + recharging)
-    numbers = {name: range(at * each + 1, (at + 1) * each + 1) for at, name in enumerate(scenario.feeds)}
-    hot = each * max(1, len(numbers)) - 1
-    return Scenario(
-        converter={"needed": 1, "hot": hot, "demand": scenario.converter.demand, "need": "load"},
-        channel={"failure_rate": NEVER},
-        profile={"demand": scenario.profile.demand},
-        mains=scenario.mains,
-        feeds={name: feed.replace(channels=tuple(numbers[name])) for name, feed in scenario.feeds.items()},
-        battery=battery and {"reserve": scenario.reserve, "recharge": battery.recharge},
-        mission={"duration": scenario.mission.duration},
-    )
 
 
 def site_limit(bench: Bench, scenario: Scenario, allowed: float) -> Trial | None:

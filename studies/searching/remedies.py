@@ -12,11 +12,11 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import other_end
 from rotawatt.model.values import limits, lists
 from rotawatt.model.values.errors import InputError, MethodError
-from rotawatt.model.variants import changed, resized, value_of
+from rotawatt.model.variants import changed, resized, site_alone, value_of
 from rotawatt.reports.inputs import setting_text, setting_texts
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import DOUBT_MARGIN, Trial
-from rotawatt.studies.searching.culprits import site_alone, site_limit
+from rotawatt.studies.searching.culprits import site_limit
 from rotawatt.studies.searching.edits import change_lines, layout_lines, toml_lines, typed_change
 from rotawatt.studies.searching.levers import first_that, improvements, levers
 from rotawatt.studies.searching.period_search import SCREENING

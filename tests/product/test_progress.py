@@ -52,9 +52,7 @@ def test_a_command_that_counts_nothing_shows_its_work_but_not_in_its_output(monk
     (file := tmp_path / "a.toml").write_text(BASIC)
     monkeypatch.setattr(sys, "stderr", screen := Terminal())
     monkeypatch.setattr(sys, "stdout", out := io.StringIO())
-    monkeypatch.setattr(
-        "rotawatt.studies.converter.export.export_prism", lambda _: work_until(screen, "working") or "ctmc\n"
-    )
+    monkeypatch.setattr("rotawatt.export_prism", lambda _: work_until(screen, "working") or "ctmc\n")
     assert execute(["export", str(file)]) == 0
     assert out.getvalue() == "ctmc\n" and re.search(r"0:00:\d\d", screen.getvalue())
 

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from rotawatt import Result, compare, design, load_example, run
+from rotawatt.model.variants import site_alone
 from rotawatt.reports.drawing import drawing
-from rotawatt.studies.searching.culprits import site_alone
 
 KINDS = ((1.0, 2.0), (0.4, 14.6))  # outages a year, and their mean hours
 YEAR = 8760
