@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 CAUSES = ("random", "wear", "standby", *OTHER_LOSSES)
 """The keys that `Result.causes` always has. The names of [modes] join them."""
 
+_NO_LOSSES = dict.fromkeys(CAUSES, Estimate(0.0, 0.0, 0.0))
+
 CURVE_COLUMNS = ("time", "unreliability", "low", "high")
 
 
@@ -68,7 +70,7 @@ class Findings:
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, *map(str, self.doubts), *self.details])))
         if self.causes:
-            object.__setattr__(self, "causes", dict.fromkeys(CAUSES, Estimate(0.0, 0.0, 0.0)) | dict(self.causes))
+            object.__setattr__(self, "causes", _NO_LOSSES | dict(self.causes))
 
     @property
     def reliability(self) -> Estimate:

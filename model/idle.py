@@ -67,7 +67,7 @@ def _inherited(scenario: Tables, *fields: str) -> bool:
 
 def _comes_back(scenario: Tables) -> bool:
     """Whether a channel ever returns, new or from the dark."""
-    return scenario.maintained or bool(scenario.mains or scenario.feeds)
+    return scenario.maintained or scenario.fed
 
 
 def _ever_off(scenario: Tables) -> bool:

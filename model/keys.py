@@ -1,14 +1,16 @@
 """Every key of a scenario, as its field describes it. Whatever lists keys takes them from here."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple, get_args, get_origin
+from itertools import groupby
+from typing import Any, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
 from rotawatt.model.migration import MOVED
 from rotawatt.model.tables import Tables
-from rotawatt.model.values.about import Kind, about
+from rotawatt.model.values.about import About, about
 from rotawatt.model.values.errors import InputError, shown, suggest
 from rotawatt.model.values.named import Named
 from rotawatt.model.values.spec import Spec, key_name
@@ -16,23 +18,18 @@ from rotawatt.model.values.spec import Spec, key_name
 ANY_NAME = "NAME"
 """Stands for the user's name of a mode or a feed."""
 
+_Names = tuple[tuple[str, ...], ...]  # those of the tables under each of `_NAMED`
 
-class Key(NamedTuple):
-    """A key and its description. `model.values.about.About` explains the fields from `better` on."""
+
+@dataclass(frozen=True, kw_only=True)
+class Key(About):
+    """A key, with its place in a scenario and all that its field says of it."""
 
     path: tuple[str, ...]  # such as ("modes", "fan", "life")
-    label: str
     description: str
-    kind: Kind
     default: Any  # None if it has none
     required: bool  # within its table
-    better: int
-    usual: tuple[float, float] | None
-    per_channel: bool
-    basic: bool | tuple[str, ...]
-    stated: bool
-    words: Mapping[str, str]
-    stands_for: str | None = None  # the dotted key that holds the value of a stand-in such as channel.mtbf
+    stands_for: str | None = None  # the dotted key that holds the value of a stand-in
 
     @property
     def name(self) -> str:
@@ -58,21 +55,34 @@ def keys(scenario: Tables | None = None, stand_ins: bool = False) -> dict[str, K
     """Every key by its dotted name, in the manual's order.
 
     Those of [modes] and [feeds] are listed under the names that `scenario` gives them or, without one, under "NAME".
-    With `stand_ins`, keys such as channel.mtbf and wear.b10 are among them.
+    With `stand_ins`, keys such as wear.b10 are among them.
 
-    >>> keys()["maintenance.repair_time"].label
-    'repair time'
+    >>> keys()["converter.cold"].label
+    'cold spares'
     """
-    names = tuple(tuple(getattr(scenario, table)) if scenario else (ANY_NAME,) for table in _NAMED)
-    return {name: key for name, key in _walked(names).items() if stand_ins or key.stands_for is None}
+    return {name: key for name, key in _walked(_names(scenario)).items() if stand_ins or key.stands_for is None}
+
+
+def _names(scenario: Tables | None) -> _Names:
+    return tuple(tuple(getattr(scenario, table)) if scenario else (ANY_NAME,) for table in _NAMED)
+
+
+def set_keys(scenario: Tables) -> Iterator[tuple[Key, Any]]:
+    """Each key that `scenario` has away from its default, with its value."""
+    for group in _by_table(_names(scenario)):
+        if table := group[0].table(scenario):
+            values = vars(table)
+            for key in group:
+                if (value := values[key.path[-1]]) is not None and value != key.default:
+                    yield key, value
 
 
 def given(scenario: Tables) -> dict[str, Any]:
-    """The value of each key that `scenario` has away from its default."""
-    values = {name: (key.value(scenario), key.default) for name, key in keys(scenario).items()}
+    """Those values by dotted name. An ambient that is the reference temperature is at its default."""
+    values = {key.name: value for key, value in set_keys(scenario)}
     if scenario.channel.ambient == scenario.channel.reference_temperature:
         del values["channel.ambient"]
-    return {name: value for name, (value, default) in values.items() if value is not None and value != default}
+    return values
 
 
 def described(name: str) -> Key:
@@ -132,8 +142,13 @@ _NAMED = tuple(name for name, info in Tables.model_fields.items() if get_origin(
 
 
 @lru_cache(maxsize=64)
-def _walked(names: tuple[tuple[str, ...], ...]) -> dict[str, Key]:
-    """`names` are those of the tables under each of `_NAMED`."""
+def _by_table(names: _Names) -> list[list[Key]]:
+    own = (key for key in _walked(names).values() if key.stands_for is None)
+    return [list(group) for _, group in groupby(own, lambda key: key.path[:-1])]
+
+
+@lru_cache(maxsize=64)
+def _walked(names: _Names) -> dict[str, Key]:
     own = dict(zip(_NAMED, names, strict=True))
     paths = [path for name in TABLES for path in ([(name, one) for one in own[name]] if name in own else [(name,)])]
     return {key.name: key for path in paths for key in _walk(TABLES[path[0]], path, path[-1])}
@@ -147,36 +162,15 @@ def _walk(table: type[Spec], path: tuple[str, ...], name: str) -> Iterator[Key]:
             continue
         if (found := about(info)) is None:
             raise TypeError(f"{table.__name__}.{field} must describe itself with model.values.about.key")
-        key = Key(
-            (*path, field),
-            owner + found.label,
-            info.description or "",
-            found.kind,
-            None if info.is_required() else info.default,
-            info.is_required(),
-            found.better,
-            found.usual,
-            found.per_channel,
-            found.basic,
-            found.stated,
-            found.words,
-        )
-        yield key
+        default = None if info.is_required() else info.default
+        place = {"path": (*path, field), "label": owner + found.label, "description": info.description or ""}
+        yield (key := Key(**vars(found) | place, default=default, required=info.is_required()))
         for other in found.stand_ins:
-            yield key._replace(
-                path=(*path, other.name),
-                label=owner + other.label,
-                description=other.description,
-                kind=other.kind,
-                default=None,
-                required=False,
-                better=other.better,
-                usual=None,
-                stands_for=key.name,
-            )
+            place = {"path": (*path, other.name), "label": owner + other.label, "description": other.description}
+            unset = {"default": None, "required": False, "usual": None, "stands_for": key.name}
+            yield Key(**vars(key) | place | unset | {"kind": other.kind, "better": other.better})
 
 
 def per_channel(scenario: Tables) -> dict[str, tuple[float, ...]]:
     """The keys that hold a list with a value per channel."""
-    values = {name: key.value(scenario) for name, key in keys(scenario).items() if key.per_channel}
-    return {name: value for name, value in values.items() if isinstance(value, tuple) and value}
+    return {key.name: value for key, value in set_keys(scenario) if key.per_channel and isinstance(value, tuple)}

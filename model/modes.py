@@ -1,11 +1,12 @@
 """The ways in which a channel fails, as one table. "random", "wear" and "standby" are three of its rows."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from rotawatt.model.laws import Law
 from rotawatt.model.sections import ModeSpec
-from rotawatt.model.stress import UNSTRESSED, StressLaw, channel_temperature, factor, law_of
+from rotawatt.model.stress import UNSTRESSED, StressLaw, channel_temperature, factor, heat_factor, law_of
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import lists
 
@@ -33,6 +34,10 @@ class Mode(NamedTuple):
         degrees = channel_temperature(ambient, self.self_heating[place], load, offset_heating, offset)
         return self.while_on * factor(self.stress, load, degrees)
 
+    def pace_off(self, ambient: float) -> float:
+        """That which an hour in the standby queue adds."""
+        return self.while_off and self.while_off * heat_factor(self.stress, ambient)
+
 
 def mode_table(scenario: Tables) -> tuple[Mode, ...]:
     """The modes that can strike at all."""
@@ -40,16 +45,21 @@ def mode_table(scenario: Tables) -> tuple[Mode, ...]:
     heating = scenario.self_heatings
     modes = []
     if any(scenario.failure_rates):
-        modes.append(Mode("random", tuple(map(Law.constant, scenario.failure_rates)), law_of(channel), heating))
+        modes.append(Mode("random", _constant(scenario.failure_rates), law_of(channel), heating))
     if wear:
         laws = tuple(Law(life, wear.shape) for life in scenario.lives)
         stress = law_of(channel, wear.activation_energy, wear.halves_every)
         modes.append(Mode("wear", laws, stress, heating, ageing=True, per_start=wear.per_start))
     if any(scenario.standby_rates):
-        laws = tuple(map(Law.constant, scenario.standby_rates))
+        laws = _constant(scenario.standby_rates)
         modes.append(Mode("standby", laws, UNSTRESSED, heating, while_on=0.0, while_off=1.0))
     named = (_named(scenario, name, spec) for name, spec in scenario.modes.items())
     return (*modes, *(mode for mode in named if any(law.scale < math.inf for law in mode.laws)))
+
+
+def _constant(rates: Sequence[float]) -> tuple[Law, ...]:
+    laws = {rate: Law.constant(rate) for rate in set(rates)}
+    return tuple(map(laws.__getitem__, rates))
 
 
 def _named(scenario: Tables, name: str, spec: ModeSpec) -> Mode:
@@ -59,7 +69,7 @@ def _named(scenario: Tables, name: str, spec: ModeSpec) -> Mode:
     elif spec.life and spec.shape:
         laws = tuple(Law(life, spec.shape).of_first(spec.count) for life in lists.each(spec.life, count))
     else:
-        laws = tuple(Law.constant(rate * spec.count) for rate in lists.each(spec.failure_rate or 0.0, count))
+        laws = _constant([rate * spec.count for rate in lists.each(spec.failure_rate or 0.0, count)])
     stress = law_of(scenario.channel, spec.activation_energy, spec.halves_every)
     if spec.load_independent is not None:
         stress = stress._replace(independent=spec.load_independent)

@@ -2,15 +2,29 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, NoReturn
 
+import numpy as np
+
 from rotawatt.model.choices import Now, Score
 from rotawatt.model.sections import Rotation
 from rotawatt.model.timetable import Timetable
 from rotawatt.model.values.errors import InputError, shown
+
+
+class _AsInPython:
+    """It hears of NumPy's faults. A number over 0 then raises, as it does in Python and in a compiled strategy."""
+
+    def write(self, fault: str) -> None:
+        if re.search("scalar (divide|floor_divide|remainder)", fault):
+            raise ZeroDivisionError("division by zero")
+
+
+_AS_IN_PYTHON = _AsInPython()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +108,8 @@ class Strategy:
 
     def _ask(self, role: str, now: Now, *channel: int) -> float:
         try:
-            answer = getattr(self, role)(now, *channel)
+            with np.errstate(divide="log", invalid="log", call=_AS_IN_PYTHON):
+                answer = getattr(self, role)(now, *channel)
         except Exception as error:
             self.refuse(f"raised {type(error).__name__}: {error}", role, now, *channel)
         number = answer.item() if getattr(answer, "shape", None) == () else answer  # NumPy's bool is no Real

@@ -68,8 +68,8 @@ def _temperature(scenario: Scenario) -> Iterator[str]:
 
 
 def _switching(scenario: Scenario) -> Iterator[str]:
-    idle, control = idle_keys(scenario), scenario.control
-    if scenario.switching.on_failure == 1 and "switching.on_failure" not in idle:
+    control = scenario.control
+    if scenario.switching.on_failure == 1 and "switching.on_failure" not in idle_keys(scenario):
         yield "With switching.on_failure = 1, no spare ever starts."
     for key in "start_time", "hold_up":
         if (hours := getattr(scenario.switching, key) or 0) > _SLOWEST_START:
@@ -79,7 +79,11 @@ def _switching(scenario: Scenario) -> Iterator[str]:
             )
     for mode in mode_table(scenario):
         key = f"modes.{mode.name}.per_start" if mode.name in scenario.modes else "wear.per_start"
-        if key not in idle and max(law.hazard(mode.per_start) for law in mode.laws) >= 1:
+        if (
+            mode.per_start
+            and max(law.hazard(mode.per_start) for law in mode.laws) >= 1
+            and key not in idle_keys(scenario)
+        ):
             yield f"{key} = {mode.per_start:g} h is a whole life, so most channels die of their first start."
     if scenario.units and control.channels_per_unit > scenario.converter.channels:
         yield f"control.channels_per_unit is more than the {scenario.converter.channels} channels: one unit serves all."
@@ -164,7 +168,7 @@ def _sources(scenario: Scenario) -> Iterator[str]:
 
 
 def _site(scenario: Scenario) -> Iterator[str]:
-    if scenario.battery and not (scenario.mains or scenario.feeds):
+    if scenario.battery and not scenario.fed:
         yield "With no [mains] or [feeds] the input never fails, so the battery only stands in for channels."
     if scenario.battery and (capacity := scenario.battery.capacity) and scenario.reserve < _SMALLEST_BATTERY:
         yield (

@@ -67,7 +67,8 @@ class Scenario(Tables):
 
     def check_runnable(self) -> None:
         """Refuse what opens, but cannot be run as it stands, such as a lead time that no stock goes with."""
-        checks.consistent(self)  # that of a saved result has been spared this
+        if "_unchecked" in vars(self):
+            checks.consistent(self)
         self.maintenance.check_stocked()
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
@@ -84,7 +85,9 @@ class Scenario(Tables):
     def as_stored(cls, data: Mapping[str, Any]) -> Self:
         """The scenario of a saved result. It has been run, so checks that a later release added do not refuse it."""
         stored = _Stored.from_dict(data)
-        return cls.model_construct(stored.model_fields_set, **dict(stored))
+        scenario = cls.model_construct(stored.model_fields_set, **dict(stored))
+        vars(scenario)["_unchecked"] = True
+        return scenario
 
     @classmethod
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:

@@ -136,9 +136,14 @@ class Tables(Spec):
         return max(0, math.ceil(self.mission.duration * (1 - SAME_TIME) / self.maintenance.service_period) - 1)
 
     @property
+    def fed(self) -> bool:
+        """Whether the input can fail: there are mains or feeds."""
+        return bool(self.mains or self.feeds)
+
+    @property
     def at_site(self) -> bool:
         """Whether there are mains, feeds, a battery or a load that throttles."""
-        return bool(self.mains or self.feeds or self.battery or self.throttle)
+        return self.fed or bool(self.battery or self.throttle)
 
     @property
     def in_service(self) -> bool:

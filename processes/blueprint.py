@@ -105,6 +105,6 @@ class Blueprint:
                 pace *= 1 - scenario.common_cause.beta
             if pace > 0:
                 on.append((row, pace))
-            if mode.while_off and (pace := mode.while_off * stress.heat_factor(mode.stress, ambient)):
+            if pace := mode.pace_off(ambient):
                 off.append((row, pace))
         return Burden(load, stress.factor(self._stress_law, load, degrees), tuple(rates), tuple(on), tuple(off))

@@ -1,7 +1,7 @@
 """Tables that the user names, such as [modes.fan] and [feeds.A]."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import ItemsView, Iterator, Mapping, ValuesView
 from typing import Any, TypeVar, get_args
 
 from pydantic import GetCoreSchemaHandler
@@ -29,6 +29,12 @@ class Named(Mapping[str, Table]):
 
     def __len__(self) -> int:
         return len(self._tables)
+
+    def items(self) -> ItemsView[str, Table]:
+        return self._tables.items()  # Mapping's own views are slow
+
+    def values(self) -> ValuesView[Table]:
+        return self._tables.values()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Mapping) and list(self.items()) == list(other.items())

@@ -54,7 +54,8 @@ class Driver:
 
     def __call__(self, scenario: Scenario) -> Score:
         scenario.check_runnable()
-        return self._checked(scenario).changed(policy=_name(self.policy))
+        score = self._checked(scenario)
+        return score.changed(policy=_name(self.policy)) if self.policy else score
 
     def _checked(self, scenario: Scenario) -> Score:
         score = self._answer(scenario)

@@ -30,16 +30,14 @@ def exceeded(result: Result, plain: Result) -> tuple[Doubt, ...]:
 
 def contradictions(result: Result) -> tuple[Doubt, ...]:
     """The doubts on figures that cannot all be true. Each test is an inequality that holds for any life."""
-    curve = [(time, Estimate(*ends)) for time, *ends in result.points[1:].tolist()]
+    times, value, low, high = result.points[1:].T
+    least, most = low * (low / np.where(value > 0, value, np.inf)) / _ROUNDING, (2 * high - value) * _ROUNDING
     failing, mttf, life, gamma = result.unreliability, result.mttf, result.gamma_life, result.scenario.mission.gamma
     clashes: dict[str, str] = {}
-    if life and any(
-        (time <= _least(life) and _least(failed) > 1 - gamma) or (time >= _most(life) and _most(failed) < 1 - gamma)
-        for time, failed in curve
-    ):
+    if life and ((times <= _least(life)) & (least > 1 - gamma) | (times >= _most(life)) & (most < 1 - gamma)).any():
         clashes["gamma_life"] = "the gamma-percent life does not lie on the curve"
     # The mean life is the area under the reliability, which never rises.
-    area = np.diff(result.points[:, 0]) @ [max(0.0, 1 - _most(failed)) for _, failed in curve]
+    area = (times - result.points[:-1, 0]) @ np.maximum(1 - most, 0)
     if mttf and _most(mttf) < max(area, gamma * _least(life) if life else 0):
         clashes["mttf"] = "the MTTF is less than the area under the curve"
     if result.unavailability and _least(result.unavailability) > _most(failing):

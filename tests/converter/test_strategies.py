@@ -1,6 +1,7 @@
 """A user's strategy in the compiled engines: against the same rule built in, and against SimPy."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -63,6 +64,20 @@ def test_a_changed_value_is_compiled_anew(monkeypatch):
 def test_a_failing_function_is_named_with_the_state(strategy, message):
     with pytest.raises(InputError, match=message):
         lives(SHELF, strategy)
+
+
+@pytest.mark.parametrize("above", [0.0, 1.0])
+def test_a_division_by_zero_is_refused_alike_by_run_and_trace(above):
+    """The spares have had no start at the first tick."""
+    strategy = Strategy(start=lambda now, channel: above / now.starts[channel])
+    for ask in (partial(rotawatt.run, method="fast", runs=10), rotawatt.trace):
+        with pytest.raises(InputError, match=r"start function.*ZeroDivisionError.*channel 5 at 1000 h"):
+            ask(SHELF, policy=strategy)
+
+
+def test_a_logarithm_of_zero_is_a_score_in_a_trace_as_when_compiled():
+    strategy = Strategy(start=lambda now, channel: np.log(now.starts[channel]))
+    assert rotawatt.trace(SHELF, policy=strategy, window=(0, 1500)).end == 1500
 
 
 def test_what_a_function_reads():

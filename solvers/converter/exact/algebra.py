@@ -21,7 +21,7 @@ _DENSE = 64
 _JUMPS = 8.0  # the mean number of jumps in the longest time that one series covers
 _TERMS = 64  # P(Poisson(8) >= 64) is about 2e-35
 TRUNCATION = 1e-34
-_INVERSES = 1 / np.arange(_TERMS).clip(1)[:, None]
+_INVERSES = 1 / np.arange(_TERMS).clip(1)
 _CALL = 5000  # the fixed cost of one product, in multiplications
 
 
@@ -115,14 +115,15 @@ class Flow:
     """The chain between ticks, by uniformisation: exp(Gt) is a Poisson mixture of the powers of I + G/q."""
 
     def __init__(self, space: StateSpace) -> None:
-        leaving = np.zeros(space.width)
+        leaving = [0.0] * space.width
         for (row, column), rate in space.rates.items():
             if column <= space.size:
                 leaving[row] += rate
-        self._rate = float(leaving.max()) or 1.0
+        self._rate = max(leaving) or 1.0
         self.counters, self._fills = len(space.counters), space.returns
         self.span = _JUMPS / self._rate
-        self._jump = matrix({at: rate / self._rate for at, rate in space.rates.items()}, 1 - leaving / self._rate)
+        stays = 1 - np.array(leaving) / self._rate
+        self._jump = matrix({at: rate / self._rate for at, rate in space.rates.items()}, stays)
         self._depth = max(space.out) + 3
         self._stack = None if _is_sparse(self._jump) else _first_powers(self._jump)
 
@@ -178,9 +179,9 @@ class Flow:
     def weights(self, times: Floats) -> Floats:
         """For each time within `span`, the Poisson probabilities of 0, 1, 2... jumps."""
         jumps = self._rate * times
-        factors = _INVERSES * jumps
-        np.exp(-jumps, out=factors[0])
-        return np.multiply.accumulate(factors, out=factors).T
+        factors = np.multiply.outer(jumps, _INVERSES)
+        factors[:, 0] = np.exp(-jumps)
+        return np.multiply.accumulate(factors, axis=1, out=factors)
 
     def _terms(self, weights: Floats) -> int:
         """Enough terms to leave out less than `TRUNCATION`, and to reach well past the deepest state."""

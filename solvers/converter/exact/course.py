@@ -27,7 +27,7 @@ class Still:
         span = self._flow.span
         count = int(times[0] // span)
         if times[-1] > (count + 1) * span and times[-1] > times[0]:
-            split = int(np.searchsorted(times, (count + 1) * span, "right").clip(1))
+            split = max(1, int(times.searchsorted((count + 1) * span, "right")))
             return np.concatenate([self.at(times[:split]), self.at(times[split:])])
         if self._last is None or self._last[0] != count:
             if count not in self._starts:

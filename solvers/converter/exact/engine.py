@@ -58,11 +58,11 @@ def _rotation_obstacle(scenario: Scenario, rotation: Rotation) -> str | None:
     if rotation.timetable:
         return "rotation.timetable"
     told_apart = scenario.hides or scenario.maintenance.detection < 1 or not scenario.alike
-    hours_differ = rotates(scenario) or scenario.supplies or any(scenario.ages)
+    hours_differ = rotates(scenario) or scenario.fed or any(scenario.ages)
     for key, rule in (("queue", rotation.queue), ("retire", rotation.retire)):
         if rule.endswith("run") and told_apart and hours_differ:
             return f'rotation.{key} = "{rule}" with channels that differ'
-    if rotates(scenario) and rotation.clock == "restart" and (scenario.repaired or scenario.supplies):
+    if rotates(scenario) and rotation.clock == "restart" and (scenario.repaired or scenario.fed):
         return f'rotation.clock = "restart" together with {"maintenance.repair_time" if scenario.repaired else "feeds"}'
     return None
 
@@ -81,7 +81,8 @@ def solve(scenario: Scenario, mission_only: bool = False) -> Result:
 def _first_failure(scenario: Scenario, space: StateSpace, mission_only: bool, service: Service | None) -> Result:
     solver, size, times, notes = Solver(scenario, space), space.size, curve_times(scenario.mission.duration), []
     rows, errors = solver.converged(methodcaller("at", times), times[-1], lambda rows: rows[-1, size])
-    causes = {cause: bounded(rows[-1, k], errors[-1, k]) for k, cause in enumerate(loss_causes(scenario), size + 1)}
+    lost = map(bounded, rows[-1, size + 1 :].tolist(), errors[-1, size + 1 :].tolist())
+    causes = dict(zip(loss_causes(scenario), lost, strict=False))
     mttf = gamma_life = None
     try:
         if not mission_only and (mttf := solver.mean_life()) is None:

@@ -12,10 +12,10 @@ class Feeds:
     """A generator here starts at once, and its fuel never ends."""
 
     def __init__(self, scenario: Scenario) -> None:
-        feeds = list(scenario.supplies.values())
+        feeds = list(scenario.supplies.values()) if scenario.fed else []
         self._kinds = [scenario.mains.kinds if scenario.mains else (), *(feed.kinds for feed in feeds)]
         self._generators = {place: feed.generator for place, feed in enumerate(feeds, 1) if feed.generator}
-        self._feed_of = [place + 1 for place in scenario.feed_of]
+        self._feed_of = [place + 1 for place in scenario.feed_of] if feeds else []
         self.first = Sources((0,) * len(self._kinds) if feeds else ())
 
     def dead(self, sources: Sources) -> set[int]:

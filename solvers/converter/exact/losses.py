@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from rotawatt.model import stress
@@ -33,12 +32,11 @@ class Losses:
         self._start = scenario.conditions()
         self._units = {number: unit for unit in scenario.units for number in unit}
         self._of_a_unit = scenario.unit_rate_at(self._start.ambient)
-        self._rates_on = cache(self._at_work)
-        off = {mode: mode.while_off * stress.heat_factor(mode.stress, self._start.ambient) for mode in self._modes}
-        self._rates_off = [
-            {mode.name: pace / mode.laws[place].scale for mode, pace in off.items() if pace}
-            for place in range(scenario.converter.channels)
-        ]
+        self._resting = [(mode, pace) for mode in self._modes if (pace := mode.pace_off(self._start.ambient))]
+        self._known: dict[tuple[int, float, float], dict[str, float]] = {}
+        fault, seen = scenario.common_cause.bus_fault, scenario.maintenance.detection
+        ways = {OWN: (1 - fault) * seen, UNSEEN: (1 - fault) * (1 - seen), BUS_FAULT: fault}
+        self._ways = [(kind, share) for kind, share in ways.items() if share]
 
     def loads(self, on: Sequence[int]) -> list[tuple[float, float]]:
         """The load of each of the channels that are `on`, and the part of it that is an offset."""
@@ -49,25 +47,22 @@ class Losses:
 
     def _at_work(self, number: int, load: float, offset: float) -> dict[str, float]:
         """A channel's rate under each mode."""
-        ambient, by_offset, place = self._start.ambient, self._scenario.channel.imbalance_heating, number - 1
-        return {
-            mode.name: mode.pace(place, ambient, load, by_offset, offset) / mode.laws[place].scale
-            for mode in self._modes
-        }
+        if (number, load, offset) not in self._known:
+            duty = number - 1, self._start.ambient, load, self._scenario.channel.imbalance_heating, offset
+            rates = {mode.name: mode.pace(*duty) / mode.laws[number - 1].scale for mode in self._modes}
+            self._known[number, load, offset] = rates
+        return self._known[number, load, offset]
 
     def at_work(self, state: State, one_for_all: bool) -> Iterator[Loss]:
         """With `one_for_all`, the first of the like channels that are on stands for them all."""
-        scenario, on = self._scenario, state.on
-        beta, fault = scenario.common_cause.beta, scenario.common_cause.bus_fault
-        seen = scenario.maintenance.detection
+        on, beta = state.on, self._scenario.common_cause.beta
         many = len(on) if one_for_all else 1
         chosen = on[:1] if one_for_all else on
-        rates = [self._rates_on(number, *load) for number, load in zip(chosen, self.loads(on), strict=False)]
+        rates = [self._at_work(number, *load) for number, load in zip(chosen, self.loads(on), strict=False)]
         for number, by_mode in zip(chosen, rates, strict=True):
             rate = many * (1 - beta) * math.fsum(by_mode.values())
-            yield Loss(OWN, rate * (1 - fault) * seen, [number], by_mode)
-            yield Loss(UNSEEN, rate * (1 - fault) * (1 - seen), [number], by_mode)
-            yield Loss(BUS_FAULT, rate * fault, [number], by_mode)
+            for kind, share in self._ways:
+                yield Loss(kind, rate * share, [number], by_mode)
         if beta and on:
             sums = {mode.name: math.fsum(by_mode[mode.name] for by_mode in rates) for mode in self._modes}
             yield Loss(SHOCK, beta * math.fsum(sums.values()) / len(rates), sorted(on), sums)
@@ -77,8 +72,8 @@ class Losses:
 
     def at_rest(self, state: State, one_for_all: bool) -> Iterator[Loss]:
         """Likewise, of the sound spares."""
-        sound = [number for number in state.queues.standby if number not in state.hidden]
+        sound = [number for number in state.queues.standby if number not in state.hidden] if self._resting else []
         many = len(sound) if one_for_all else 1
         for number in sound[:1] if one_for_all else sound:
-            by_mode = self._rates_off[number - 1]
+            by_mode = {mode.name: pace / mode.laws[number - 1].scale for mode, pace in self._resting}
             yield Loss(SPARE, many * math.fsum(by_mode.values()), [number], by_mode)

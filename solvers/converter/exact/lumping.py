@@ -35,11 +35,6 @@ class State(NamedTuple):
         return tuple(number for number in working if number not in self.unseen) if self.unseen else working
 
 
-def returns(scenario: Scenario) -> bool:
-    """Whether the chain can come back to a state that it has left, or must be followed as if it could."""
-    return scenario.maintained or scenario.tested or bool(scenario.supplies)
-
-
 _FOR_GOOD = frozenset({0})  # a bus fault that nobody will mend: no matter whose it is
 
 
@@ -53,11 +48,12 @@ class Lumper:
     def __init__(self, scenario: Scenario) -> None:
         count = scenario.converter.channels
         unnoticed = scenario.hides or scenario.maintenance.detection < 1
-        self.alike = scenario.alike and not (unnoticed and scenario.supplies)
+        self.alike = scenario.alike and not (unnoticed and scenario.fed)
         self.crews = int(min(scenario.maintenance.crews, count)) if scenario.repaired else 0
         self._maintained = scenario.maintained
         self._visited = scenario.visited
-        self._returns = returns(scenario)
+        # Whether the chain can come back to a state that it has left, or must be followed as if it could.
+        self.returns = scenario.maintained or scenario.tested or scenario.fed
         self._numbers = tuple(range(1, count + 1))
         self._work = 0
         self._known: dict[tuple[State, bool], State] = {}
@@ -75,7 +71,7 @@ class Lumper:
         self._units_of_kind: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for unit, kind in self._kind.items():
             self._units_of_kind[kind].append(unit)
-        self._distinct = len(ranks) == count or returns(scenario) or scenario.maintenance.detection < 1
+        self._distinct = len(ranks) == count or self.returns or scenario.maintenance.detection < 1
 
     def named(self, state: State, rotating: bool) -> State:
         """The representative of `state`. Unless it is `rotating`, the working queue's order does not matter."""
@@ -140,7 +136,7 @@ class Lumper:
         """The queues in an order that depends on what the channels are like, and not on their numbers."""
         working, standby = state.queues
         if self._distinct:
-            return tuple(sorted(working)), tuple(sorted(standby)) if state.frozen and not self._returns else standby
+            return tuple(sorted(working)), tuple(sorted(standby)) if state.frozen and not self.returns else standby
         place = dict.fromkeys(working, -1) | {n: 0 if state.frozen else index for index, n in enumerate(standby)}
         looks = {
             unit: sorted((place.get(n, -2), self._make[n], n in state.hidden) for n in self._members[unit])

@@ -12,7 +12,7 @@ from rotawatt.model.service import shortage_cause
 from rotawatt.solvers.converter.exact import losses
 from rotawatt.solvers.converter.exact.feeds import Feeds
 from rotawatt.solvers.converter.exact.losses import Loss, Losses
-from rotawatt.solvers.converter.exact.lumping import Lumper, Sources, State, returns
+from rotawatt.solvers.converter.exact.lumping import Lumper, Sources, State
 
 NEGLIGIBLE = 1e-60
 """A run of switching failures less likely than this is not followed further."""
@@ -59,7 +59,7 @@ class Rules:
         self._losses = Losses(scenario)
         self._feeds = Feeds(scenario)
         self._rotates = rotates(scenario)
-        self._returns = returns(scenario)
+        self.returns = self._lumper.returns
         self._need = start.need
         self._target = scenario.wanted(start.demand)
         self._minimum = scenario.throttle.minimum if scenario.throttle else math.inf
@@ -67,7 +67,7 @@ class Rules:
         self._derating = scenario.derating(start.ambient)
         self._central_outage = scenario.node_outage_rate > 0
         # In a plain mission, knowing of a spare's failure changes something only while ticks can come.
-        self._lasting = self._returns or through_outages
+        self._lasting = self.returns or through_outages
         self._hides = scenario.hides and (self._rotates or self._lasting)
         # Where ticks find unseen failures, a failure's place in the working queue matters even among like channels.
         self._one_for_all = self._lumper.alike and not (self._rotates and scenario.maintenance.detection < 1)
@@ -79,7 +79,7 @@ class Rules:
         return self._rotates and not state.frozen and bool(state.queues.standby)
 
     def named(self, state: State) -> State:
-        return self._lumper.named(state, self._rotates if self._returns else self.can_rotate(state))
+        return self._lumper.named(state, self._rotates if self.returns else self.can_rotate(state))
 
     def _supply(self, state: State) -> int:
         """What the channels that are on give the load, whatever the bus and the node do."""

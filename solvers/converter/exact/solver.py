@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from operator import mul
 
 import numpy as np
 
@@ -121,7 +122,7 @@ class Solver:
         while True:
             rows = course.at(times)
             excess = rows[:, size] - (1 - self._gamma) if self._gamma > 0.5 else self._gamma - rows[:, :size].sum(1)
-            after = int(np.argmax(excess >= 0))
+            after = int((excess >= 0).argmax())
             if after == 0:  # a guess has missed, or the answer lies further up or down
                 if times.size > 2:
                     low, high = (0.9 * high, 2 * high) if excess[0] < 0 else (low / 2, 1.1 * low)
@@ -130,13 +131,13 @@ class Solver:
             low, high = times[after - 1], times[after]
             if high - low <= 3 * width * high:
                 return float(low + high) / 2
-            guess = _root(times, excess)
+            guess = _root(times.tolist(), excess.tolist())
             times = guess * np.array([1 - width, 1 + width]) if low < guess < high else low + _NODES * (high - low)
 
 
-def _root(times: Floats, values: Floats) -> float:
+def _root(times: list[float], values: list[float]) -> float:
     """Where `values` would be 0, by Lagrange's interpolation of time against value; NaN where two values are equal."""
-    gaps = values - values[:, None]
-    np.fill_diagonal(gaps, values)
-    with np.errstate(all="ignore"):
-        return float((values / gaps).prod(axis=1) @ times)
+    if len(set(values)) < len(values):
+        return math.nan
+    weights = (math.prod([other / (other - own) for other in values if other != own]) for own in values)
+    return sum(map(mul, weights, times))

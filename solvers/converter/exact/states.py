@@ -8,7 +8,7 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.service import COLUMNS
 from rotawatt.model.state_space import Entries, StateSpace
 from rotawatt.model.values import limits
-from rotawatt.solvers.converter.exact.lumping import State, returns
+from rotawatt.solvers.converter.exact.lumping import State
 from rotawatt.solvers.converter.exact.rules import Dropout, Outcomes, Rules, lost_to
 
 
@@ -18,16 +18,17 @@ def state_space(scenario: Scenario, through_outages: bool = False, by_cause: boo
     With `by_cause`, a state that is down remembers what took it down.
     """
     rules = Rules(scenario, through_outages, by_cause)
-    most = limits.EXACT_MAINTAINED_STATES if returns(scenario) else limits.EXACT_STATES
+    most = limits.EXACT_MAINTAINED_STATES if rules.returns else limits.EXACT_STATES
     states = [rules.first()]
     index = {states[0]: 0}
     flows: list[Outcomes] = []
     ticks: list[Outcomes] = []
     visits: list[Outcomes] = []
+    routine = rules.visit if scenario.visited else rules.test if scenario.tested else None
     for state in states:  # the list grows as it is read
         flows.append(rules.flow(state))
         ticks.append(rules.tick(state) if rules.can_rotate(state) else {})
-        visits.append(rules.visit(state) if scenario.visited else rules.test(state) if scenario.tested else {})
+        visits.append(routine(state) if routine else {})
         for outcome in (*flows[-1], *ticks[-1], *visits[-1]):
             target = outcome.state if isinstance(outcome, Dropout) else outcome
             if isinstance(target, State) and target not in index:
@@ -49,9 +50,9 @@ def state_space(scenario: Scenario, through_outages: bool = False, by_cause: boo
         ),
         visits=_entries(visits, columns),
         counters=counters,
-        returns=returns(scenario),
+        returns=rules.returns,
         down=frozenset(k for k, state in enumerate(states) if not rules.is_up(state)),
-        dropouts=_entries(flows, dropouts),
+        dropouts=_entries(flows, dropouts) if through_outages else {},
     )
 
 
