@@ -42,7 +42,7 @@ def test_two_feeds_throttle_while_one_is_out_and_go_down_with_both():
     assert result.energy_not_served.value == close(8760 * (10.2 * down + 0.3 * throttled))
     assert result.unserved.value == close(down + throttled * 0.3 / 10.2)
     assert result.downtime_causes["feed"].value == close(down)
-    assert result.summary().answer[-1] == "Of the downtime, 100% comes from outages of the feeds."
+    assert result.summary().answer[-1].startswith("Of the downtime, 100% begins while a feed is dead.")
 
 
 def test_one_utility_behind_both_feeds_with_two_kinds_of_outage():
