@@ -1,4 +1,4 @@
-"""A table's cells are text. These kinds of text also keep what a spreadsheet knew about them."""
+"""A table's cells are text: the kinds that keep what a spreadsheet knew, and what a cell's text may be."""
 
 import datetime
 import re
@@ -8,6 +8,9 @@ Moment = datetime.date | datetime.time
 Lines = list[tuple[int, tuple[str, ...]]]  # each row's number in its file, and its cells
 
 TOO_LARGE = "save only the columns that are needed, or fewer rows, as CSV"
+DASHES = ("", "-", "–", "—")
+NOTHING = (*DASHES, "na", "n/a", "nan", "null", "none", "н/д")
+TOTAL = r"((grand|sub|row) ?)?(totals?|sum(me|mary)?)|gesamt|сумм?а|итого|всего|разом"
 
 _ERROR = re.compile(
     r"#(N/A|NV|Н/Д|(VALUE|REF|DIV/0|NUM|NULL|SPILL|CALC|WERT|BEZUG|ЗНАЧ|ССЫЛКА|ДЕЛ/0|ЧИСЛО|ПУСТО)!|(NAME|ИМЯ)\?)"
@@ -44,3 +47,8 @@ def tidy_cell(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether `cell` is a number or a percentage, however ambiguous."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def is_total(cell: str) -> bool:
+    """Whether `cell` labels a row or a column of sums."""
+    return re.fullmatch(TOTAL, cell.lower().rstrip(":")) is not None

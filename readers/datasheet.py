@@ -8,11 +8,11 @@ from functools import partial
 from rotawatt.model.datasheet import WEAR_OUT, DatasheetPoint
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.values import limits, thousands, units
-from rotawatt.model.values.errors import InputError, located, shown
+from rotawatt.model.values.errors import located, shown
 from rotawatt.model.values.notes import was_read
-from rotawatt.readers import columns as shared
-from rotawatt.readers.cells import is_number
-from rotawatt.readers.headings import heading, heading_unit, with_unit
+from rotawatt.readers.cells import DASHES
+from rotawatt.readers.headings import heading, heading_unit, title_of
+from rotawatt.readers.sheet import Sheet, check_named, checked_roles, chosen_sheets, which_sheets
 from rotawatt.readers.tables import Row, Table, read_tables
 from rotawatt.readers.text import FileName
 
@@ -27,11 +27,7 @@ _HEADINGS = {
     "gamma": r"gamma|γ|гамма",
 }
 _RATES = ("fit", "failure_rate", "mtbf")
-_SHARE = {"%": 0.01}
-_NUMBERING = ("", "#", "№", "n", "no", "point", "№ п/п")
 _UNITS = {
-    "load": _SHARE,
-    "gamma": _SHARE,
     "fit": dict.fromkeys(["fit", "1e-9/h"], units.FIT),
     "failure_rate": units.PER_HOUR | dict.fromkeys(["1e-6/h", "10^-6/h", "/10^6 h", "per 10^6 h"], 1e-6),
     "mtbf": units.HOURS,
@@ -67,34 +63,32 @@ def load_points(
     return points_in(read_tables(path), columns=columns, sheets=sheets)
 
 
-def point_roles(table: Table, columns: Mapping[str, str] | None = None) -> set[str]:
+def point_roles(table: Table, columns: Mapping[str, str]) -> set[str]:
     """The roles of a datasheet's table that the header of `table` has."""
-    return (
-        set(_header(table, {heading(name): role for name, role in (columns or {}).items()})[1].values())
-        & _HEADINGS.keys()
-    )
+    return set(filter(Sheet(table, _HEADINGS, {heading(name): role for name, role in columns.items()}).has, _HEADINGS))
 
 
 def points_in(
     tables: Sequence[Table], *, columns: Mapping[str, str] | None = None, sheets: Sequence[str] = ()
 ) -> list[DatasheetPoint]:
     """As `load_points`, from the tables of a file that has been read."""
-    stated, source = shared.checked_roles(columns, _HEADINGS), tables[0].source
-    chosen = shared.chosen_sheets(tables, sheets)
+    stated = checked_roles(columns, _HEADINGS)
+    read = [Sheet(table, _HEADINGS, stated) for table in chosen_sheets(tables, sheets)]
     if not sheets:
-        chosen = [table for table in chosen if point_roles(table, stated) & {*_RATES, "life"}] or chosen[:1]
-        if len(chosen) > 1:
-            raise shared.which_sheets(chosen, "points", "may be of different products")
-    shared.check_named(stated, source, [_header(table, stated)[0] for table in chosen])
-    read = [_Sheet(table, stated) for table in chosen]
-    points = [point for sheet in read for row in sheet.rows for point in sheet.points(row)]
+        read = [sheet for sheet in read if sheet.has(*_RATES, "life")] or read[:1]
+        if len(read) > 1:
+            raise which_sheets(read, "points", "may be of different products")
+    check_named(stated, read)
+    for sheet in read:
+        _check_columns(sheet)
+    points = [point for sheet in read for row in sheet.rows for point in _points(sheet, row)]
     degrees, loads = ([getattr(point, name) for point in points] for name in ("temperature", "load"))
-    titles = {sheet.header.cells[column]: role for sheet in read for column, role in sheet.roles.items()}
-    unread = [title for sheet in read for title in sheet.unread]
+    titles = {sheet.header.cells[column]: role for sheet in read for column, role in sorted(sheet.used.items())}
+    unread = [sheet.header.cells[column] for sheet in read for column in sheet.unread()]
     text = f"{counted(len(points), 'point')} from {', '.join(map(shown, titles))}"
     text += f", at {_span(degrees)} °C and a load of {_span(loads)}"
     text += f"; left out: {', '.join(map(shown, unread))}" * bool(unread)
-    was_read(source, text, rows=sum(len(sheet.rows) for sheet in read), columns=titles, left_out=unread)
+    was_read(tables[0].source, text, rows=sum(len(sheet.rows) for sheet in read), columns=titles, left_out=unread)
     return points
 
 
@@ -102,148 +96,85 @@ def _span(values: Sequence[float]) -> str:
     return " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
 
 
-def _header(table: Table, stated: Mapping[str, str]) -> tuple[Row, dict[int, str]]:
-    """The early row with most known headings, and their roles by column."""
+def _check_columns(sheet: Sheet) -> None:
+    """A condition that went unread would have its effect put down to the load or the temperature."""
+    lives = [] if sheet.has("gamma") else sheet.places["life"]
+    sheet.require("temperature", *(role for role in _HEADINGS if sheet.has(role) and not (lives and role == "life")))
+    if not sheet.has(*_RATES, "life"):
+        raise sheet.error("expected a column named FIT, failure_rate, MTBF or life")
+    with located(sheet.table.source):
+        limits.require(len(sheet.rows), limits.FIT_POINTS, "datasheet points")
+    for place, column in enumerate(lives):
+        if _mode(sheet, column) in (_mode(sheet, earlier) for earlier in lives[:place]):
+            raise sheet.error(f"is a second life of this part; {sheet.leave_out(column)}", column)
+        sheet.used[column] = "life"
+    for column in sheet.doubtful():
+        if re.search("load|нагруз|навантаж", heading(sheet.header.cells[column])):
+            advice = f"if it is a share of the rating, say {sheet.flag(column, 'load')}"
+            raise sheet.error(f"looks like the load; {advice}", column)
+        alike = len(set(sheet.cells(column))) == 1
+        if not (alike and sheet.has("load") if sheet.has_numbers(column) else alike or sheet.names_rows(column)):
+            raise sheet.not_understood(column, ", ".join(_HEADINGS))
 
-    def roles(row: Row) -> dict[int, str]:
-        found = {}
-        for column, cell in enumerate(row.cells):
-            known = (role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, shared.title_of(cell)))
-            if role := shared.stated_role(stated, cell, column) or next(known, None):
-                found[column] = role
-        return found
 
-    header = max(table.rows[:20], key=lambda row: len(roles(row)))
-    return header, roles(header)
+def _mode(sheet: Sheet, column: int) -> str:
+    """The part that a life's heading names."""
+    part = re.sub(rf"\b({_OF_LIFE}|наработка|ресурс|напрацювання)\b", "", title_of(sheet.header.cells[column]))
+    return re.sub(r"\W+", "_", part).strip("_") or WEAR_OUT
 
 
-class _Sheet:
-    def __init__(self, table: Table, stated: Mapping[str, str]) -> None:
-        self._table = table
-        self.header, roles = _header(table, stated)
-        self.roles = {column: role for column, role in roles.items() if role != shared.IGNORE}
-        self.rows = [row for row in table.rows if row.line > self.header.line and row.cells != self.header.cells]
-        if len(self.rows) > 1 and not any(re.match(r"\W*\d", cell) for cell in self.rows[0].cells):  # a row of units
-            self.header = Row(self.header.line, tuple(map(with_unit, self.header.cells, self.rows.pop(0).cells)))
-        self._places = {role: column for column, role in self.roles.items()}
-        self._check_header()
-        self._units = {column: heading_unit(self.header.cells[column]) for column in self.roles}
-        for column, role in self.roles.items():
-            last_word = heading(self.header.cells[column]).rpartition(" ")[2]
-            if role == "mtbf" and not self._units[column] and last_word in units.HOURS:
-                self._units[column] = heading(self.header.cells[column]).partition("f ")[2]
-            if role != "temperature" and (unit := self._units[column]) and units.factor(unit, _UNITS[role]) is None:
-                raise table.error(self.header, units.unknown(unit, _UNITS[role]), column)
-        for row in self.rows:
-            table.check_width(self.header, row)
-        others = [column for column in range(len(self.header.cells)) if column not in self.roles]
-        for column in others:
-            if column not in roles:
-                self._check_harmless(column)
-        self.unread = [self.header.cells[column] for column in others if self.header.cells[column]]
+def _points(sheet: Sheet, row: Row) -> Iterator[DatasheetPoint]:
+    """The row's rate, and each of its lives. Beside a gamma, a life gives a rate."""
+    refuse = partial(sheet.table.error, row)
+    given = [column for column in sorted(sheet.used) if row.cells[column] not in DASHES]
+    rates: dict[str, float] = {}
+    figures: list[dict[str, object]] = []
+    for column in (column for column in given if sheet.used[column] in (*_RATES, "life")):
+        role = sheet.used[column]
+        value = _figure(sheet, row, column)
+        if role != "life":
+            rates[role] = 1 / value if role == "mtbf" else value
+        elif sheet.column("gamma") not in given:
+            figures.append({"life": value, "mode": _mode(sheet, column)})
+        elif 0 < (gamma := _share(sheet, row, "gamma", 1)) < 1:
+            rates[role] = -math.log(gamma) / value
+        else:
+            raise refuse("must be above 0 and below 1", sheet.column("gamma"))
+    if not rates and not figures:
+        raise refuse("has no FIT, failure rate, MTBF or life")
+    if rates and max(rates.values()) > 1.02 * min(rates.values()):
+        raise refuse(f"its {' and '.join(rates)} give different rates; keep one of them")
+    load = _share(sheet, row, "load", 2) if sheet.has("load") else 1.0
+    temperature = sheet.celsius(row, *sheet.places["temperature"])
+    for figure in [{"failure_rate": rate} for rate in rates.values()][:1] + figures:
+        with located(f"{sheet.table.source}: row {row.line}"):
+            point = DatasheetPoint.from_dict({"load": load, "temperature": temperature, **figure})
+        yield point
 
-    def _check_header(self) -> None:
-        refuse = partial(self._table.error, self.header)
-        if "temperature" not in self._places:
-            raise refuse(f"expected a header with temperature; found {shown(self.header.cells)}")
-        if not self._places.keys() & {*_RATES, "life"}:
-            raise refuse("expected a column named FIT, failure_rate, MTBF or life")
-        names = [
-            self._mode(column) if role == "life" and "gamma" not in self._places else role
-            for column, role in self.roles.items()
-        ]
-        for at, column in enumerate(self.roles):
-            if names[at] in names[:at]:
-                advice = f'leave one out, as with --column "{self.header.cells[column]}=ignore"'
-                raise refuse(f"is a second {self.roles[column]!r} column; {advice}", column)
-        if not self.rows:
-            raise refuse("there are no rows below this header")
-        with located(self._table.source):
-            limits.require(len(self.rows), limits.FIT_POINTS, "datasheet points")
 
-    def _check_harmless(self, column: int) -> None:
-        """A condition that went unread would have its effect put down to the load or the temperature."""
-        title, cells = shared.title_of(self.header.cells[column]), [row.cells[column] for row in self.rows]
-        if title in _NUMBERING or re.fullmatch(shared.REMARKS, title) or not any(cells):
-            return
-        numbers = any(cell[:1].isdigit() for cell in cells)
-        if re.search("load|нагруз|навантаж", title):
-            problem = (
-                f'looks like the load; if it is a share of the rating, say --column "{self.header.cells[column]}=load"'
-            )
-            raise self._table.error(self.header, problem, column)
-        alike, named = len(set(cells)) == 1, len(set(cells)) == len(cells) and not numbers
-        if not (named or (alike and ("load" in self._places or not numbers))):
-            raise shared.not_understood(self._table, self.header, column, ", ".join(_HEADINGS))
+def _figure(sheet: Sheet, row: Row, column: int) -> float:
+    """A rate per hour, or hours."""
+    refuse = partial(sheet.table.error, row, column=column)
+    role = sheet.used[column]
+    value = sheet.amount(row, column, _UNITS[role], _PLAUSIBLE[role], units.FIT if role == "fit" else 1.0)
+    if value <= 0:
+        raise refuse("must be above 0")
+    if role == "fit" and value < 0.01 * units.FIT:
+        raise refuse(f"is too small for FIT; if it is per hour, write {value / units.FIT**2:g}, or head it 'rate'")
+    if role == "failure_rate" and value > 0.01:
+        raise refuse("is too large for a rate per hour; if it is in FIT, head the column 'FIT'")
+    if role in ("mtbf", "life") and value < 100:
+        raise refuse("is too short to be in hours; give the unit, as in '12 years'")
+    return value
 
-    def _mode(self, column: int) -> str:
-        """The part that a life's heading names."""
-        part = re.sub(
-            rf"\b({_OF_LIFE}|наработка|ресурс|напрацювання)\b", "", shared.title_of(self.header.cells[column])
-        )
-        return re.sub(r"\W+", "_", part).strip("_") or WEAR_OUT
 
-    def points(self, row: Row) -> Iterator[DatasheetPoint]:
-        """The row's rate, and each of its lives."""
-        given = [
-            column
-            for column, role in self.roles.items()
-            if role in (*_RATES, "life") and row.cells[column].strip("-–—")
-        ]
-        if not given:
-            raise self._table.error(row, "has no FIT, failure rate, MTBF or life")
-        has_gamma = "gamma" in self._places and bool(row.cells[self._places["gamma"]])
-        lives = [column for column in given if self.roles[column] == "life" and not has_gamma]
-        rates = {self.roles[column]: self._rate(row, column) for column in given if column not in lives}
-        if rates and max(rates.values()) > 1.02 * min(rates.values()):
-            raise self._table.error(row, f"its {' and '.join(rates)} give different rates; keep one of them")
-        figures: list[dict[str, object]] = [{"failure_rate": rate} for rate in list(rates.values())[:1]]
-        figures += [{"life": self._figure(row, column), "mode": self._mode(column)} for column in lives]
-        load = self._share(row, "load", 2) if "load" in self._places else 1.0
-        temperature = shared.celsius(self._table, self.header, row, self._places["temperature"])
-        for figure in figures:
-            try:
-                yield DatasheetPoint.from_dict({"load": load, "temperature": temperature, **figure})
-            except InputError as error:
-                raise self._table.error(row, str(error)) from None
-
-    def _amount(self, row: Row, column: int, default: float = 1.0) -> float:
-        """A cell in its own unit or else in that of its heading."""
-        known, plausible = _UNITS[self.roles[column]], _PLAUSIBLE.get(self.roles[column])
-        if is_number(row.cells[column]) and not row.cells[column].endswith("%"):
-            size = units.factor(self._units[column], known) or default
-            return self._table.number(row, column, plausible=plausible and plausible.per(size)) * size
-        return self._table.number(row, column, lambda value, decimal: units.quantity(value, known, decimal), plausible)
-
-    def _figure(self, row: Row, column: int) -> float:
-        """A rate per hour, or hours."""
-        refuse, role = partial(self._table.error, row, column=column), self.roles[column]
-        value = self._amount(row, column, units.FIT if role == "fit" else 1.0)
-        if value <= 0:
-            raise refuse("must be above 0")
-        if role == "fit" and value < 0.01 * units.FIT:
-            raise refuse(f"is too small for FIT; if it is per hour, write {value / units.FIT**2:g}, or head it 'rate'")
-        if role == "failure_rate" and value > 0.01:
-            raise refuse("is too large for a rate per hour; if it is in FIT, head the column 'FIT'")
-        if role in ("mtbf", "life") and value < 100:
-            raise refuse("is too short to be in hours; give the unit, as in '12 years'")
-        return value
-
-    def _rate(self, row: Row, column: int) -> float:
-        value, role = self._figure(row, column), self.roles[column]
-        if role == "life":
-            if not 0 < (gamma := self._share(row, "gamma", 1)) < 1:
-                raise self._table.error(row, "must be above 0 and below 1", self._places["gamma"])
-            return -math.log(gamma) / value
-        return 1 / value if role == "mtbf" else value
-
-    def _share(self, row: Row, role: str, most: float) -> float:
-        column = self._places[role]
-        value, cell = self._amount(row, column), row.cells[column]
-        if value > most:
-            hint = f"; if you mean {value:g}%, write {value / 100:g} or {value:g}%" * (value <= 100 * most)
-            raise self._table.error(row, f"must be a share from 0 to {most}{hint}", column)
-        if self._units[column] == "%" and not cell.endswith("%") and 0 < value <= 0.01:
-            problem = f"is ambiguous under a % heading: write {1e4 * value:g} or, if it is that small, {cell}%"
-            raise self._table.error(row, problem, column)
-        return value
+def _share(sheet: Sheet, row: Row, role: str, most: float) -> float:
+    (column,) = sheet.places[role]
+    cell = row.cells[column]
+    if (value := sheet.amount(row, column, {"%": 0.01}, None)) > most:
+        hint = f"; if you mean {value:g}%, write {value / 100:g} or {value:g}%" * (value <= 100 * most)
+        raise sheet.table.error(row, f"must be a share from 0 to {most}{hint}", column)
+    if heading_unit(sheet.header.cells[column]) == "%" and not cell.endswith("%") and 0 < value <= 0.01:
+        problem = f"is ambiguous under a % heading: write {1e4 * value:g} or, if it is that small, {cell}%"
+        raise sheet.table.error(row, problem, column)
+    return value

@@ -1,18 +1,32 @@
-"""XML, read without ever expanding an entity."""
+"""JSON, and XML that is read without ever expanding an entity."""
 
+import json
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 from xml.etree.ElementTree import Element, ParseError
 from xml.sax import ContentHandler, SAXParseException
 
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError
+from rotawatt.model.values.errors import InputError, LimitError
 from rotawatt.readers.text import decode
 
 Parsed = TypeVar("Parsed")
 
+JSON_START = re.compile(r'(\s|//.*\n)*+(\{\s*["}]|\[\s*[\[{])')
+
 _OUTER_DOCTYPE = re.compile(r"""(<!DOCTYPE\s+[\w:.-]+)\s+(?:SYSTEM|PUBLIC)(?:\s+(?:"[^"]*"|'[^']*')){1,2}""")
+
+
+def parse_json(text: str, most_values: int) -> Any:
+    """The value in decoded `text`. A syntax error names its line."""
+    limits.require(sum(map(text.count, ",[{")), most_values, "JSON values")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}: is not valid JSON: {error.msg}") from None
+    except (RecursionError, ValueError):
+        raise LimitError("is nested too deeply, or holds a number that is too long") from None
 
 
 def decode_xml(data: bytes, place: object) -> str:

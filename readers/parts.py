@@ -4,34 +4,34 @@ import re
 from typing import Any
 
 from rotawatt.model.figures.summary import counted
-from rotawatt.model.keys import ANY_NAME, Key, keys
+from rotawatt.model.keys import ANY_NAME, keys
 from rotawatt.model.sections import ModeSpec
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.about import STRUCTURE
 from rotawatt.model.values.errors import InputError, located, suggest
 from rotawatt.model.values.notes import was_read
-from rotawatt.readers.cells import is_number
-from rotawatt.readers.headings import heading, heading_unit, without_unit
+from rotawatt.model.values.spec import key_name
+from rotawatt.readers.cells import DASHES, is_number, is_total
+from rotawatt.readers.headings import heading_unit, title_of
+from rotawatt.readers.sheet import Sheet
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
 
 _KEYS = {key.path[-1]: key for key in keys(stand_ins=True).values() if key.path[:2] == ("modes", ANY_NAME)}
 
-_OTHER_HEADINGS = {
-    "name": ("mode", "failure mode", "part", "part name", "component", "item", "элемент", "наименование"),
-    "count": ("quantity", "qty", "number of parts", "pcs", "количество"),
-    "failure_rate": ("fit", "fits", "fpmh", "rate", "lambda", "λ"),
-    "mtbf": ("mttf",),
-    "life": ("scale", "eta", "η", "weibull scale", "characteristic life"),
-    "b10": ("b10 life",),
-    "l10": ("l10 life",),
-    "shape": ("beta", "β", "weibull shape"),
-    "activation_energy": ("ea",),
-    "reference_temperature": ("reference", "rated temperature"),
+_HEADINGS = {name: name.replace("_", " ") for name in _KEYS} | {
+    "name": "name|(failure )?mode|part( name)?|component|item|элемент|наименование",
+    "count": "count|quantity|qty|number of parts|pcs|количество",
+    "failure_rate": "(failure )?rate|fits?|fpmh|lambda|λ",
+    "mtbf": "mt[bt]f",
+    "life": "(characteristic )?life|(weibull )?scale|eta|η",
+    "b10": "b10( life)?",
+    "l10": "l10( life)?",
+    "shape": "(weibull )?shape|beta|β",
+    "activation_energy": "activation energy|ea",
+    "reference_temperature": "reference( temperature)?|rated temperature",
+    "aside": "#|(part )?(no|number)|m?pn|(unit )?(price|cost)|(sub)?total.*",
 }
-_ASIDE = re.compile(r"#|(part )?(no\.?|number)|m?pn|(unit )?(price|cost)|(sub)?total.*|source|page|notes?|comments?")
-_TOTAL = re.compile(r"(grand |sub)?total|sum|итого|всего")
-_NOTHING = ("", "-", "–", "—", "n/a", "na")
 _RATES = ("failure_rate", "mtbf")
 _LIVES = ("life", "b10", "l10", "law")
 
@@ -52,23 +52,22 @@ def load_parts(path: FileName) -> dict[str, ModeSpec]:
         The modes by name, as in ``scenario.replace(modes=load_parts("parts.csv"))``.
     """
     table = read_table(path)
-    places, header, rows = table.header({name: _OTHER_HEADINGS.get(name, ()) for name in ("name", *_KEYS)}, ["name"])
+    sheet = Sheet(table, _HEADINGS)
+    named, *columns = sheet.require("name", *filter(sheet.has, _KEYS))
     with located(path):
-        limits.require(len(rows), limits.MODES, "parts", "join like parts by count, or add up their rates")
-    _refuse_unread_numbers(table, header, rows, set(places.values()))
+        limits.require(len(sheet.rows), limits.MODES, "parts", "join like parts by count, or add up their rates")
+    for column in filter(sheet.has_numbers, sheet.doubtful("aside")):
+        hint = suggest(key_name(title_of(sheet.header.cells[column])), _KEYS, most=20)
+        raise sheet.error(f"is no key of [modes], so rename or remove it; {hint}", column)
     modes: dict[str, ModeSpec] = {}
-    for row in rows:
-        name = " ".join(table.text(row, places["name"]).split())
-        if _TOTAL.fullmatch(heading(name)):
-            continue
-        if not name:
-            raise table.error(row, "has no name", places["name"])
-        cells = {key: column for key, column in places.items() if key != "name"}
-        filled = {key: column for key, column in cells.items() if row.cells[column].casefold() not in _NOTHING}
-        values = {key: _value(table, header, row, column, _KEYS[key]) for key, column in filled.items()}
+    for row in (row for row in sheet.rows if not is_total(row.cells[named])):
+        if not (name := " ".join(table.text(row, named).split())):
+            raise table.error(row, "has no name", named)
+        filled = [column for column in columns if row.cells[column].lower() not in (*DASHES, "n/a", "na")]
+        values = {sheet.used[column]: _value(sheet, row, column) for column in filled}
         for own, given in _split(name, values).items():
             if own in modes:
-                raise table.error(row, "is the name of an earlier row too", places["name"])
+                raise table.error(row, "is the name of an earlier row too", named)
             try:
                 modes[own] = ModeSpec.from_dict(given)
             except InputError as error:
@@ -78,33 +77,19 @@ def load_parts(path: FileName) -> dict[str, ModeSpec]:
     return modes
 
 
-def _refuse_unread_numbers(table: Table, header: Row, rows: tuple[Row, ...], read: set[int]) -> None:
-    """A column of numbers that is not understood could change the answer."""
-    for column, title in enumerate(header.cells):
-        numbers = (re.match(r"[+-]?[.,]?\d[\d ,.]*(e[+-]?\d+)? ?\D*$", row.cells[column].lower()) for row in rows)
-        if column not in read and not _ASIDE.fullmatch(heading(without_unit(title)) or title) and any(numbers):
-            for row in rows:
-                table.check_width(header, row)
-            hint = suggest(heading(without_unit(title)).replace(" ", "_"), _KEYS, most=20)
-            raise table.error(header, f"is no key of [modes], so rename or remove it; {hint}", column)
-
-
-def _value(table: Table, header: Row, row: Row, column: int, key: Key) -> Any:
+def _value(sheet: Sheet, row: Row, column: int) -> Any:
     """A cell in the product's own unit. The heading's unit holds where the cell has none."""
-    if key.kind == STRUCTURE:
-        return _law(table, row, column)
-    title = header.cells[column]
-    name = heading(without_unit(title))
-    unit = heading_unit(title) or (name if name in units.PER_HOUR else "")
-    if not is_number(row.cells[column]) or "%" in row.cells[column]:
-        unit = ""
+    kind = _KEYS[sheet.used[column]].kind
+    if kind == STRUCTURE:
+        return _law(sheet.table, row, column)
+    title = sheet.header.cells[column]
+    unit = heading_unit(title) or (title_of(title) if title_of(title) in units.PER_HOUR else "")
 
     def read(cell: object, decimal: units.DecimalMark) -> float:
-        if is_number(text := str(cell)) and "%" not in text:
-            return key.kind.read(f"{units.number(text, decimal)!r} {unit}".strip())
-        return key.kind.read(cell)
+        bare = is_number(text := str(cell)) and "%" not in text
+        return kind.read(f"{units.number(text, decimal)!r} {unit}".strip() if bare else cell)
 
-    return table.number(row, column, read, key.kind.plausible)
+    return sheet.table.number(row, column, read, kind.plausible)
 
 
 def _law(table: Table, row: Row, column: int) -> dict[str, str]:

@@ -10,25 +10,26 @@ from rotawatt.model.rectifier.compliance import HIGHEST_LIMIT, HarmonicLimits, p
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import located, suggest
 from rotawatt.model.values.notes import was_read
-from rotawatt.readers.cells import is_number
+from rotawatt.readers.cells import DASHES, is_total
 from rotawatt.readers.headings import heading, heading_unit
+from rotawatt.readers.sheet import Sheet
 from rotawatt.readers.tables import Row, Table, read_table, read_tables
 from rotawatt.readers.text import FileName
 
 Limits = dict[int | None, float]
 """One quantity's limits by order, with that on its total under None."""
 
-_ORDER = ("harmonic", "harmonic order", "n", "k", "h", "порядок", "номер", "гармоника", "гармоніка", "номер гармоники")
+_ORDER = "(harmonic )?order|harmonic|n|k|h|порядок|номер( гармоники)?|гармон[иі]ка"
 _HARMONICS = {
     "order": _ORDER,
-    "amplitude": ("magnitude", "u", "амплитуда", "амплітуда"),
-    "phase": ("angle", "phi", "φ", "фаза", "начальная фаза", "початкова фаза", "угол", "кут"),
+    "amplitude": "amplitude|magnitude|u|ампл[иі]туда",
+    "phase": "phase|angle|phi|φ|(начальная |початкова )?фаза|угол|кут",
 }
 _LIMITS = {
     "order": _ORDER,
-    "dc_voltage": ("dc voltage limit", "voltage", "voltage limit", "напряжение", "напруга"),
-    "line_current": ("line current limit", "current", "current limit", "ток", "струм"),
-    "frequency": ("f", "частота"),
+    "dc_voltage": "(dc )?voltage( limit)?|напряжение|напруга",
+    "line_current": "(line )?current( limit)?|ток|струм",
+    "frequency": "f|frequency|частота",
 }
 _TOTALS = {"dc_voltage": "ripple", "line_current": "thd"}
 _TOTAL_ROWS = {
@@ -36,7 +37,6 @@ _TOTAL_ROWS = {
     **dict.fromkeys(["thd", "кги", "кни"], ("line_current",)),
     **dict.fromkeys(["total", "всего", "усього"], tuple(_TOTALS)),
 }
-_NO_LIMIT = ("", "-", "–", "—")
 
 
 def load_harmonics(path: FileName) -> list[Harmonic]:
@@ -53,20 +53,20 @@ def load_harmonics(path: FileName) -> list[Harmonic]:
         With the phases in degrees.
     """
     table = read_table(path)
-    columns, header, rows = table.header(_HARMONICS, list(_HARMONICS))
-    radians = heading_unit(header.cells[columns["phase"]]).startswith(("rad", "рад"))
-    if heading_unit(header.cells[columns["amplitude"]]).startswith(("db", "дб")):
-        raise table.error(header, "is in decibels; give amplitudes in volts or in %", columns["amplitude"])
+    sheet = Sheet(table, _HARMONICS)
+    order, amplitude, phase = sheet.require(*_HARMONICS)
+    radians = heading_unit(sheet.header.cells[phase]).startswith(("rad", "рад"))
+    if heading_unit(sheet.header.cells[amplitude]).startswith(("db", "дб")):
+        raise sheet.error("is in decibels; give amplitudes in volts or in %", amplitude)
+    table.check_width(sheet.header, sheet.rows)
+    readers = {order: units.number, amplitude: _amplitude, phase: _radians if radians else _degrees}
     found: dict[int, Harmonic] = {}
-    for row in rows:
-        table.check_width(header, row)
-        order = table.number(row, columns["order"])
-        amplitude = table.number(row, columns["amplitude"], _amplitude)
-        phase = table.number(row, columns["phase"], _radians if radians else _degrees)
+    for row in sheet.rows:
+        values = {sheet.used[column]: table.number(row, column, read) for column, read in readers.items()}
         with located(f"{table.source}: row {row.line}"):
-            harmonic = Harmonic.from_dict({"order": order, "amplitude": amplitude, "phase": phase})
+            harmonic = Harmonic.from_dict(values)
         if found.setdefault(harmonic.order, harmonic) is not harmonic:
-            raise table.error(row, "this order is given twice", columns["order"])
+            raise table.error(row, "this order is given twice", order)
     told = f"{counted(len(found), 'harmonic')} of orders {min(found)} to {max(found)}"
     was_read(path, f"{told}, with phases in {'radians' if radians else 'degrees'}", rows=len(found))
     return list(found.values())
@@ -85,17 +85,12 @@ def load_harmonic_limits(path: FileName) -> HarmonicLimits:
     -------
     HarmonicLimits
     """
-    sheets = read_tables(path)
+    sheets = [Sheet(table, _LIMITS) for table in read_tables(path)]
     found: dict[str, Limits] = {name: {} for name in _TOTALS}
-    for table in [sheet for sheet in sheets if sheet.find_header(_LIMITS, ["order"])] or sheets[:1]:
-        columns, header, rows = table.header(_LIMITS, ["order"])
-        _check_limit_columns(table, columns, header, rows)
-        for row in rows:
-            table.check_width(header, row)
-            for name in [name for name in _TOTALS if name in columns]:
-                _add_limit(found[name], table, row, name, columns)
+    for sheet in [sheet for sheet in sheets if sheet.has("order")] or sheets[:1]:
+        _add_limits(found, sheet)
     if not any(found.values()):
-        raise table.error(header, "there are no limits below this header")
+        raise sheet.error("there are no limits below this header")
     told = [
         f"{counted(len(own), 'limit')} on {name}, from {min(own.values()):g} to {max(own.values()):g}%"
         for name, own in found.items()
@@ -106,15 +101,29 @@ def load_harmonic_limits(path: FileName) -> HarmonicLimits:
     return HarmonicLimits.from_dict({**found, **totals})
 
 
-def _add_limit(found: Limits, table: Table, row: Row, name: str, columns: dict[str, int]) -> None:
-    if row.cells[columns[name]] in _NO_LIMIT:
-        return
-    if not 0 <= (most := table.number(row, columns[name], percent)) <= HIGHEST_LIMIT:
-        raise table.error(row, f"must be from 0 to {HIGHEST_LIMIT} %", columns[name])
-    for order in _orders(table, row, columns["order"], name):
-        if order in found:
-            raise table.error(row, f"has a limit on {name} in an earlier row too", columns["order"])
-        found[order] = most
+def _add_limits(found: dict[str, Limits], sheet: Sheet) -> None:
+    """No column of numbers goes unread, for a limit that is skipped would pass as met."""
+    table = sheet.table
+    named = [name for name in _TOTALS if sheet.has(name)]
+    orders, *columns = sheet.require("order", *named)
+    for column in filter(sheet.has_numbers, sheet.doubtful("frequency")):
+        raise sheet.error(f"does not say what it limits; {suggest(sheet.header.cells[column], _TOTALS)}", column)
+    if not named:
+        raise sheet.error("expected a column dc_voltage or line_current beside order")
+    for name, column in zip(named, columns, strict=True):
+        if (unit := heading_unit(sheet.header.cells[column])) and not re.search("%|percent|процент|відсот", unit):
+            raise sheet.error(f"limits must be in %, and this heading gives {unit!r}", column)
+        above = 0.0
+        for row in (row for row in sheet.rows if row.cells[column] not in DASHES):
+            if not 0 <= (most := table.number(row, column, percent)) <= HIGHEST_LIMIT:
+                raise table.error(row, f"must be from 0 to {HIGHEST_LIMIT} %", column)
+            if is_total(row.cells[orders]) and math.isclose(most, above):
+                raise table.error(row, f"is the sum of the rows above; name a limit {_TOTALS[name]!r}", column)
+            above += most
+            for order in _orders(table, row, orders, name):
+                if order in found[name]:
+                    raise table.error(row, f"has a limit on {name} in an earlier row too", orders)
+                found[name][order] = most
 
 
 def _orders(table: Table, row: Row, column: int, name: str) -> Sequence[int | None]:
@@ -130,19 +139,6 @@ def _orders(table: Table, row: Row, column: int, name: str) -> Sequence[int | No
         allowed = f"an order of {name} from {least} to {limits.HARMONIC_ORDER:,}, a range such as 11-16, or 'total'"
         raise table.error(row, f"must be {allowed}", column)
     return range(int(found[1]), int(found[2] or found[1]) + 1)
-
-
-def _check_limit_columns(table: Table, columns: dict[str, int], header: Row, rows: tuple[Row, ...]) -> None:
-    """No column of numbers goes unread, for a limit that is skipped would pass as met."""
-    for column, title in enumerate(header.cells):
-        if title and column not in columns.values() and any(is_number(row.cells[column]) for row in rows):
-            problem = f"does not say what it limits; {suggest(title, _TOTALS)}"
-            raise table.error(header, problem, column)
-    if not (named := [columns[name] for name in _TOTALS if name in columns]):
-        raise table.error(header, "expected a column dc_voltage or line_current beside order")
-    for column in named:
-        if (unit := heading_unit(header.cells[column])) and not re.search("%|percent|процент|відсот", unit):
-            raise table.error(header, f"limits must be in %, and this heading gives {unit!r}", column)
 
 
 def _amplitude(cell: object, decimal: units.DecimalMark) -> float:

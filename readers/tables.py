@@ -1,26 +1,24 @@
 """Tables as spreadsheets save them: CSV, TSV or xlsx, with titles, gaps, padding and either decimal mark."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import starmap
+from itertools import chain, product, starmap
 from typing import NamedTuple
 
 from rotawatt.model.values import limits, thousands, units
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import note
-from rotawatt.readers.cells import TOO_LARGE, ErrorCell, Lines, NumberCell, is_number
+from rotawatt.readers.cells import DASHES, TOO_LARGE, ErrorCell, Lines, NumberCell, is_number
 from rotawatt.readers.delimited import split_text
-from rotawatt.readers.headings import heading, with_unit, without_unit
+from rotawatt.readers.headings import is_unit, with_unit
 from rotawatt.readers.text import FileName, decode, read_bytes
 
 Reader = Callable[[object, units.DecimalMark], float]
 
-_UNIT = re.compile(
-    "|".join(map(re.escape, [*units.HOURS, *units.PER_HOUR, *units.WATTS, "%", "°C", "eV"])), re.IGNORECASE
-)
+_PLAIN = re.compile(r"\d{1,15}(\.(\d\d?|\d{4,20}))?|\d{4,15}\.\d{3}", re.ASCII)  # no mark sets thousands apart
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
@@ -30,6 +28,10 @@ class Row(NamedTuple):
     line: int
     cells: tuple[str, ...]
 
+    def titles(self, columns: Iterable[int]) -> list[str]:
+        """How to speak of the `columns` under this header."""
+        return [shown(self.cells[at]) if self.line and self.cells[at] else f"column {at + 1}" for at in columns]
+
 
 @dataclass(frozen=True)
 class Table:
@@ -38,16 +40,13 @@ class Table:
     source: str
     rows: tuple[Row, ...]
     delimiter: str | None  # None for a workbook
-    places: tuple[int, ...] = ()  # where each column stood, if a reader has moved them
     sheet: str = ""  # its name, where a workbook has several
     titles: tuple[str, ...] = ()  # the lines of one cell above the table
     _grouped: dict[object, bool | None] = field(default_factory=dict, compare=False, repr=False)
 
     def error(self, row: Row, problem: str, column: int | None = None) -> InputError:
         """An error that names the file, the row and, given a `column` (from 0), the cell."""
-        cell = ""
-        if column is not None:
-            cell = f", column {(self.places[column] if self.places else column) + 1}, {shown(row.cells[column])}"
+        cell = "" if column is None else f", column {column + 1}, {shown(row.cells[column])}"
         sheet = self.sheet and f"sheet {shown(self.sheet)}, "
         return InputError(f"{self.source}: {sheet}row {row.line}{cell}: {problem}")
 
@@ -64,6 +63,8 @@ class Table:
         What is `plausible` for the column settles a number such as 100.000; without it, only the decimal mark does.
         """
         cell = self.text(row, column)
+        if read is units.number and _PLAIN.fullmatch(cell):
+            return float(cell)
         try:
             if isinstance(cell, NumberCell):
                 value = read(cell, ".")
@@ -102,12 +103,26 @@ class Table:
             raise InputError(both.complaint)
         return both.grouped if grouped else both.decimal
 
-    def check_width(self, header: Row, row: Row) -> None:
+    def check_width(self, header: Row, rows: Sequence[Row], ignored: Container[int] = ()) -> None:
         """Refuse a number without a heading, which is what a decimal comma between commas leaves behind."""
-        for column, (title, cell) in enumerate(zip(header.cells, row.cells, strict=True)):
-            if column and not title and is_number(cell):
+        untitled = [column for column, title in enumerate(header.cells) if not title and column not in ignored]
+        for row, column in product(rows, filter(None, untitled)):
+            if is_number(row.cells[column]):
                 problem = "has no heading; if a decimal comma has split a number, separate the columns with semicolons"
                 raise self.error(row, problem, column)
+
+    def below(self, index: int) -> tuple[Row, list[Row]]:
+        """The row `index` as a header, joined with any row of units under it; and the other rows below it."""
+        header = self.rows[index]
+        rows = [row for row in self.rows[index + 1 :] if row.cells != header.cells]
+        if len(rows) > 1 and header.line and _are_units(rows[0].cells, rows[1].cells):
+            header = Row(header.line, tuple(map(with_unit, header.cells, rows.pop(0).cells)))
+        return header, rows
+
+    def headed(self, *titles: str) -> "Table":
+        """A table without a header, under these `titles`, in a row 0."""
+        width = len(self.rows[0].cells)
+        return replace(self, rows=(Row(0, (*titles, *[""] * width)[:width]), *self.rows))
 
     @cached_property
     def decimal(self) -> units.DecimalMark:
@@ -119,51 +134,12 @@ class Table:
             return marks.pop() if len(marks) == 1 else None
         return "," if self.delimiter == ";" and any("," in cell and is_number(cell) for cell in cells) else None
 
-    def find_header(
-        self, columns: Mapping[str, Sequence[str]], required: Iterable[str] = ()
-    ) -> tuple[dict[str, int], Row, tuple[Row, ...]] | None:
-        """The places of `columns` (each a name and its headings), the header row, and the rows below; or None.
 
-        The header is the early row that has all `required` columns and the most others. A heading matches in any
-        letter case, and with a unit after it: "Temperature, °C" and "temperature (C)" are both "temperature".
-        """
-        names = {heading(text): name for name, texts in columns.items() for text in (name, *texts)}
-        best: tuple[int, list[tuple[str, int]]] = (0, [])
-        for index, row in enumerate(self.rows[:20]):
-            keys = (names.get(heading(cell)) or names.get(heading(without_unit(cell))) for cell in row.cells)
-            found = [(name, column) for column, name in enumerate(keys) if name]
-            if set(required) <= dict(found).keys() and len(found) > len(best[1]):
-                best = index, found
-        index, found = best
-        if not found:
-            return None
-        places: dict[str, int] = {}
-        for name, column in found:
-            if places.setdefault(name, column) != column:
-                raise self.error(self.rows[index], f"is a second {name!r} column", column)
-        header = self.rows[index]
-        below = tuple(row for row in self.rows[index + 1 :] if row.cells != header.cells)
-        if len(below) > 1 and self._are_units(below[0], below[1]):
-            return places, Row(header.line, tuple(map(with_unit, header.cells, below[0].cells))), below[1:]
-        return places, header, below
-
-    def _are_units(self, row: Row, below: Row) -> bool:
-        """Whether `row` has only dashes, and words above numbers, as a row of units under a header has."""
-        pairs = [pair for pair in zip(row.cells, below.cells, strict=True) if pair[0].strip("-–—")]
-        units_only = all(_UNIT.fullmatch(cell.strip("()[] ")) and is_number(number) for cell, number in pairs)
-        return units_only and len(pairs) < len(row.cells)
-
-    def header(
-        self, columns: Mapping[str, Sequence[str]], required: Sequence[str]
-    ) -> tuple[dict[str, int], Row, tuple[Row, ...]]:
-        """As `find_header`, where a header and at least one row below it are a must."""
-        found = self.find_header(columns, required)
-        if found is None:
-            wanted = ", ".join(required or columns)
-            raise self.error(self.rows[0], f"expected a header with {wanted}; found {shown(self.rows[0].cells)}")
-        if not found[2]:
-            raise self.error(found[1], "there are no rows below this header")
-        return found
+def _are_units(cells: Sequence[str], below: Sequence[str]) -> bool:
+    """Whether `cells` are dashes, and units above numbers. Two letters such as "h, d" are rather names."""
+    filled = [(cell, under) for cell, under in zip(cells, below, strict=True) if cell not in DASHES]
+    named = all(len(cell) == 1 and cell.isalpha() for cell in cells[:2])
+    return not named and all(is_unit(cell) and not under[:1].isalpha() for cell, under in filled)
 
 
 def read_table(path: FileName) -> Table:
@@ -183,15 +159,12 @@ def is_workbook(data: bytes) -> bool:
 
 def parse_table(data: bytes, path: FileName, most: int = 0) -> Table:
     """The table in `data`, the content of the file `path`, of at `most` so many cells."""
-    narrow = []
-    for table in _tables(data, path, most or limits.TABLE_CELLS):
-        if len(table.rows[0].cells) > 1:
-            narrow = [table]
-            break
-        narrow.append(table)
-    if narrow[0].sheet:
-        note(f"{path} has several sheets; {narrow[0].sheet!r} was read.")
-    return narrow[0]
+    tables = _tables(data, path, most or limits.TABLE_CELLS)
+    first = next(tables)
+    table = next((table for table in chain([first], tables) if len(table.rows[0].cells) > 1), first)
+    if table.sheet:
+        note(f"{path} has several sheets; {table.sheet!r} was read.")
+    return table
 
 
 def text_table(text: str, path: FileName, delimiter: str | None = None, most: int = 0) -> Table:

@@ -8,10 +8,13 @@ from rotawatt.model.timetable import Timetable
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.notes import was_read
+from rotawatt.readers.cells import DASHES
+from rotawatt.readers.headings import REMARKS, heading
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
 
 _CHANNEL = re.compile(r"(ch|channel|канал)\W*\d+", re.IGNORECASE)
+_CHANNELS = re.compile(r"ch|channels?|канал.?", re.IGNORECASE)
 _PERIOD = re.compile(r"(period|период|період)\W*\d+", re.IGNORECASE)
 _RANGE = re.compile(r"[\[(]?(.*?\d[^\d;–-]*?) ?(?:[-–;…]|\.\.+|to) ?(\d.*?)[\])]?")
 _UNIT_FIRST = {"неделя": "week", "месяц": "month", "сутки": "day"}
@@ -45,33 +48,40 @@ def load_timetable(path: FileName) -> Timetable:
     if start is None:
         raise InputError(f"{path}: has no row of on and off (or раб and ож) cells")
     rows = table.rows[start:]
-    labelled = 2 * sum(_word(row.cells[0]) not in words for row in rows) >= len(rows)
-    states = [[_state(table, row, column, words) for column in range(labelled, len(row.cells))] for row in rows]
-    if not states[0]:
-        raise table.error(rows[0], "has no periods")
-    headings = table.rows[start - 1].cells[labelled:] if start else ()
-    if any(map(_CHANNEL.fullmatch, headings)) or any(_PERIOD.fullmatch(row.cells[0]) for row in rows):
+    above = [row for row in table.rows[:start] if not set(row.cells) <= set(DASHES)]
+    header = above[-1] if above else Row(0, ("",) * len(rows[0].cells))
+    if any(map(_CHANNEL.fullmatch, header.cells[1:])) or any(_PERIOD.fullmatch(row.cells[0]) for row in rows):
         raise InputError(f"{table.source}: has a row per period; transpose it, to a row per channel")
-    if labelled:
-        states = [states[index] for index in _channel_order(table, rows)]
-    hours = _lengths(table, table.rows[start - 1], range(labelled, len(rows[0].cells))) if start else []
+    columns = [at for at, title in enumerate(header.cells) if not re.fullmatch(REMARKS, heading(title))] or [0]
+    if _CHANNELS.fullmatch(header.cells[columns[-1]]):
+        columns = _from_the_right(header, columns)
+    if 2 * sum(_word(row.cells[columns[0]]) not in words for row in rows) >= len(rows):
+        rows = _by_channel(table, rows, columns.pop(0))
+    if not columns:
+        raise table.error(rows[0], "has no periods")
+    states = [[_state(table, row, column, words) for column in columns] for row in rows]
+    hours = _lengths(table, header, columns)
     lasting = f" of {' to '.join(f'{one:g}' for one in sorted({min(hours), max(hours)}))} h" if hours else ""
     shape = {"channels": len(states), "periods": len(states[0]), "hours": hours or None}
     was_read(path, f"{len(states)} channels in {len(states[0])} periods{lasting}", **shape)
     return Timetable.from_grid(states, hours)
 
 
-def _lengths(table: Table, header: Row, columns: range) -> list[float]:
+def _from_the_right(header: Row, columns: list[int]) -> list[int]:
+    """The `columns` with the last, the channels', first. If the periods count down, they run from the right too."""
+    *periods, label = columns
+    numbers = [tuple(map(int, re.findall(r"[0-9]{1,9}", header.cells[column]))) for column in periods]
+    return columns[::-1] if all(first > second for first, second in pairwise(numbers)) else [label, *periods]
+
+
+def _lengths(table: Table, header: Row, columns: list[int]) -> list[float]:
     """The hours of each column, where the header has ranges, starts, ends or lengths, and does not only count."""
     titles = [re.sub(r"^t ?= ?", "", header.cells[column].lower()) for column in columns]
     words = {re.sub(r"[\W\d]+", "", title) for title in titles}
     unit = units.HOURS.get(_UNIT_FIRST.get(min(words), min(words))) if len(words) == 1 else None
     counts = [int(found[1]) if (found := re.fullmatch(r"\D*([0-9]{1,9})\D*", title)) else -2 for title in titles]
-    if (
-        min(counts) >= 0
-        and counts == list(range(counts[0], counts[0] + len(counts)))
-        and (unit is None or len(counts) > 1)
-    ):
+    counting = min(counts) >= 0 and all(second == first + 1 for first, second in pairwise(counts))
+    if counting and (unit is None or len(counts) > 1):
         return [unit] * len(counts) if unit else []
     if not all(re.search(r"\d", title) for title in titles) or (unit is None and not re.match(r"[\[(]?\d", titles[0])):
         return []
@@ -122,7 +132,8 @@ def _word(cell: str) -> str:
 def _is_data(row: Row, words: dict[str, bool]) -> bool:
     cells = [_word(cell) for cell in row.cells]
     if words is _MARKS:  # a header of period numbers has a 1 too
-        return all(cell in words for cell in cells[1:] or cells)
+        marks = [cell for cell in cells[1:] or cells if cell in words or not cell[:1].isalpha()]
+        return bool(marks) and all(cell in words for cell in marks)
     return any(cell in words for cell in cells)
 
 
@@ -132,13 +143,13 @@ def _state(table: Table, row: Row, column: int, words: dict[str, bool]) -> bool:
     return words[word]
 
 
-def _channel_order(table: Table, rows: tuple[Row, ...]) -> list[int]:
+def _by_channel(table: Table, rows: tuple[Row, ...], label: int) -> tuple[Row, ...]:
     """The rows by the channel numbers in their labels; in file order if the labels are names without numbers."""
-    found = [re.findall(r"\d{1,9}", row.cells[0]) for row in rows]
+    found = [re.findall(r"\d{1,9}", row.cells[label]) for row in rows]
     if not all(len(digits) == 1 for digits in found):
-        return list(range(len(rows)))
-    places: dict[int, int] = {}
-    for index, (digits,) in enumerate(found):
-        if not 1 <= int(digits) <= len(rows) or places.setdefault(int(digits), index) != index:
-            raise table.error(rows[index], f"the rows must be channels 1 to {len(rows)}, each once", 0)
-    return [places[number] for number in sorted(places)]
+        return rows
+    numbered: dict[int, Row] = {}
+    for row, (digits,) in zip(rows, found, strict=True):
+        if not 1 <= int(digits) <= len(rows) or numbered.setdefault(int(digits), row) is not row:
+            raise table.error(row, f"the rows must be channels 1 to {len(rows)}, each once", label)
+    return tuple(numbered[number] for number in sorted(numbered))

@@ -21,10 +21,12 @@ def parse_graphml(text: str) -> Listing:
         raise InputError("<hyperedge> is not supported; draw a shared bus as a node with a link to each member")
     graphs = root.findall(".//{*}graph")
     names = {key.get("id"): key.get("attr.name") for key in root.iterfind("{*}key")}
+    keys = (key for key in root.iterfind("{*}key") if key.get("for") != "node" and key.findtext("{*}default"))
+    usual = {key.get("attr.name", ""): key.findtext("{*}default", "").strip() for key in keys}
     nodes = [node for graph in graphs for node in graph.iterfind("{*}node")]
     edges = [(graph, edge) for graph in graphs for edge in graph.iterfind("{*}edge")]
     links = [
-        Link.described(_needed(edge, "source"), _needed(edge, "target"), f"link {number}", _data(edge, names))
+        Link.described(_needed(edge, "source"), _needed(edge, "target"), f"link {number}", usual | _data(edge, names))
         for number, (_, edge) in enumerate(edges, 1)
     ]
     return Listing(

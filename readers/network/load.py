@@ -12,7 +12,7 @@ from rotawatt.model.network.links import IN_SERVICE, PARALLEL
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, LimitError, located, shown
 from rotawatt.model.values.notes import was_read
-from rotawatt.readers.markup import decode_xml
+from rotawatt.readers.markup import JSON_START, decode_xml
 from rotawatt.readers.network.edges import edge_list
 from rotawatt.readers.network.gml import parse_gml
 from rotawatt.readers.network.graphml import parse_graphml
@@ -81,7 +81,7 @@ def _listing(data: bytes, path: FileName) -> Listing:
     text = decode(data, path)
     with located(path):
         other = next((name for name, sign in _NOT_READ.items() if re.search(sign, head)), None)
-        if re.match(rb'\{\s*["}]|\[\s*[\[{]', head):
+        if re.match(JSON_START, text):
             if found := parse_node_link(text):
                 return found
             other = 'JSON without a list of "links" or "edges"'

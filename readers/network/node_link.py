@@ -1,12 +1,12 @@
 """Node-link JSON, as NetworkX, D3, vis.js and Cytoscape write it."""
 
-import json
 from typing import Any
 
 from rotawatt.model.network.graph import Listing, Node, check_size
 from rotawatt.model.network.links import Link
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError, LimitError, shown
+from rotawatt.model.values.errors import InputError, shown
+from rotawatt.readers.markup import parse_json
 
 Record = dict[str, Any]
 
@@ -15,13 +15,7 @@ _ID, _START, _END = ("id", "name", "key"), ("source", "from"), ("target", "to")
 
 def parse_node_link(text: str) -> Listing | None:
     """What a JSON file lists as "nodes", and as "links" or "edges"; None if it has no such lists."""
-    limits.require(text.count(",") + text.count("[") + text.count("{"), limits.NETWORK_TOKENS, "JSON values")
-    try:
-        data = json.loads(text)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}: is not valid JSON: {error.msg}") from None
-    except (RecursionError, ValueError):
-        raise LimitError("is nested too deeply, or holds a number that is too long") from None
+    data = parse_json(text, limits.NETWORK_TOKENS)
     data = data if isinstance(data, dict) else {"elements": data}
     graphs = (data, _by_group(data.get("elements")), data.get("graph"))
     graph = next((one for one in graphs if isinstance(one, dict) and ("links" in one or "edges" in one)), None)

@@ -1,14 +1,13 @@
 """The formats of logs and weather files, each turned into a table with headings."""
 
-import json
 import re
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError
+from rotawatt.model.values.errors import InputError, located
 from rotawatt.readers.cells import TOO_LARGE
+from rotawatt.readers.markup import JSON_START, parse_json
 from rotawatt.readers.profile.sheet import TIME
 from rotawatt.readers.tables import Row, Table, is_workbook, parse_table, text_table
 from rotawatt.readers.text import FileName, decode, read_bytes
@@ -32,7 +31,7 @@ def read_log(path: FileName, stepped: bool) -> tuple[Table, float | None]:
     text = decode(data, path)
     if re.match(r"\s*<[?!a-zA-Z][^>,]*>\s*<", text):
         raise InputError(f"{path}: is XML or HTML; {_KNOWN}")
-    if re.match(r'(\s|//.*\n)*(\{\s*"|\[\s*[\[{])', text):
+    if JSON_START.match(text):
         return _prometheus(text, path), None
     if _TMY2_ROW.search(text[:1000]):
         zone = re.search(r"(-?\d+) [NS] ", text[:100])
@@ -67,14 +66,16 @@ def _epw(table: Table, last_of_head: int) -> Table:
 def _prometheus(text: str, path: FileName) -> Table:
     """A row for each sample of each series, with the series' labels."""
     limits.require(text.count("["), limits.PROFILE_STEPS, f"samples in {path}", _TOO_LONG)
+    with located(path):
+        answer = parse_json(text, 4 * limits.PROFILE_STEPS)
     try:
-        found: list[dict[str, Any]] = json.loads(text)["data"]["result"]
+        found = answer["data"]["result"]
         labels = sorted({label for series in found for label in series["metric"]})
         rows = []
         for series in found:
             names = tuple(str(series["metric"].get(label, "")) for label in labels)
             rows += [(str(time), str(value), *names) for time, value in series["values"]]
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+    except (ValueError, LookupError, TypeError, AttributeError):
         raise InputError(f"{path}: is JSON of a kind that is not read; {_KNOWN}") from None
     return _table(path, ("time", "value", *(f"label {label}" for label in labels)), rows)
 
@@ -88,7 +89,9 @@ def _is_one_column(text: str, stepped: bool) -> bool:
         return False
     if titles:
         name, comma, rest = titles[-1].partition(",")
-        return not comma or bool(re.fullmatch(_UNIT, rest.strip(), re.IGNORECASE) and not TIME.search(name.lower()))
+        return not comma or bool(
+            name and re.fullmatch(_UNIT, rest.strip(), re.IGNORECASE) and not TIME.search(name.lower())
+        )
     wholes = [float(found[1].replace("\u2212", "-")) for found in values if found]
     return stepped or not all(first < second for first, second in pairwise(wholes))
 

@@ -11,6 +11,7 @@ from rotawatt.model.profile import AmbientProfile, DemandProfile, LogSpec, Profi
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import note, was_read
 from rotawatt.model.values.spec import key_name
+from rotawatt.model.values.units import HOURS
 from rotawatt.readers.dates import Floats
 from rotawatt.readers.profile.formats import read_log
 from rotawatt.readers.profile.log import Log, log_of
@@ -133,10 +134,8 @@ def _start(times: Times, zone: float | None) -> str | None:
 
 
 def _time(hours: float) -> str:
-    size, name = next(
-        unit for unit in ((24, "d"), (1, "h"), (1 / 60, "min"), (1 / 3600, "s"), (0, "")) if hours >= unit[0]
-    )
-    return f"{hours / size:.4g} {name}" if size else f"{3600 * hours:.3g} s"
+    name = next((name for name in ("d", "h", "min") if hours >= HOURS[name]), "s")
+    return f"{hours / HOURS[name]:.4g} {name}"
 
 
 def _say(sheet: Sheet, quantity: str, log: Log, profile: Profile, rating: float | None, filled: float) -> None:

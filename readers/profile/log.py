@@ -8,15 +8,15 @@ import pandas as pd
 
 from rotawatt.model.profile import LogSpec
 from rotawatt.model.values.notes import note
+from rotawatt.readers.cells import is_total
 from rotawatt.readers.dates import Floats, each
 from rotawatt.readers.profile import series
 from rotawatt.readers.profile.sheet import Sheet, is_blank
 from rotawatt.readers.profile.steps import MOST_FILLED, usual_step
 from rotawatt.readers.profile.times import Times, has_unit, read_times, run_on, time_columns
-from rotawatt.readers.profile.units import Unit
 from rotawatt.readers.profile.values import Column
+from rotawatt.readers.scales import Unit
 
-_TOTAL = re.compile(r"((grand |sub)?totals?|sum(me|mary)?|gesamt|итого|всего|разом):?", re.IGNORECASE)
 _STATISTIC = re.compile(r"(average|avg|mean|median|min|max|peak|count|std|mittel|средн).*", re.IGNORECASE)
 
 
@@ -65,7 +65,7 @@ def log_of(sheet: Sheet, quantity: str, keys: LogSpec, default_rating: float | N
 
 def _timed(sheet: Sheet, columns: dict[str, int], places: list[int], keys: LogSpec) -> tuple[Sheet, Times]:
     """The rows of the log itself, and their times. A row may be left out if it has no value, or sums up the others."""
-    if len(sheet.lines) > 1 and _TOTAL.fullmatch(sheet.cells[-1, 0]) and sheet.cells[-1, 0] not in sheet.cells[:-1, 0]:
+    if len(sheet.lines) > 1 and is_total(sheet.cells[-1, 0]) and sheet.cells[-1, 0] not in sheet.cells[:-1, 0]:
         sheet = sheet[:-1]
     if not columns:
         for index in np.flatnonzero(np.diff(sheet.lines) > 1)[:1]:
@@ -79,7 +79,7 @@ def _timed(sheet: Sheet, columns: dict[str, int], places: list[int], keys: LogSp
         empty[doubtful] = np.all([each(sheet.cells[doubtful, place], is_blank) for place in places], axis=0)
     for index in np.flatnonzero(timeless & ~empty):
         column = min(columns.values())
-        sums_up = any(_TOTAL.fullmatch(cell) or _STATISTIC.fullmatch(cell) for cell in sheet.cells[index])
+        sums_up = any(is_total(cell) or _STATISTIC.fullmatch(cell) for cell in sheet.cells[index])
         if sheet.cells[index, column][:1].isdigit() or not (sums_up or 0 < index == len(timeless) - 1):
             raise sheet.fault(index, "is not a date or a time like the others, such as 2024-03-31 14:30", column)
     kept = ~timeless & ~(empty & (times.kind == "dates"))

@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotawatt.model.values.errors import InputError, shown, suggest
-from rotawatt.readers.cells import ErrorCell
+from rotawatt.readers.cells import NOTHING, ErrorCell
 from rotawatt.readers.dates import Cells
-from rotawatt.readers.headings import heading, with_unit, without_unit
-from rotawatt.readers.profile.units import UNIT_NAMES
+from rotawatt.readers.headings import NUMBERING, heading, is_unit, with_unit, without_unit
 from rotawatt.readers.tables import Row, Table
 
 WORDS = {
@@ -27,20 +26,18 @@ _SIGNS = {
 }
 _ASIDE = re.compile(r"source|uncert|flag|quality|dew|wet.?bulb|power factor|humid|limit|charge|attributes")
 _VALUE = re.compile(r"value|state|reading|wert|значение")
-_NUMBERING = ("", "#", "№", "n", "no", "no.", "index", "row", "record", "sample", "id", "step")
 TIME = re.compile(r"time|date|hour|\bday\b|month|year|minute|duration|zeit|datum|врем|дата|час")
 _NUMBER = re.compile(r"(?:^|\t)[+\u2212-]?[.,]?\d(?!\d*[a-df-z]+[ _]\w{3})")  # but not as "2m temperature" begins
 _CLOCK = re.compile(r"\d\d?:\d\d")
-_BLANK = re.compile(
-    r"|\[?(nan|n/?a|null|none|[-–—?]+|m|missing|unavailable|unknown|undefined|no ?(data|reading)|н/д)\]?", re.IGNORECASE
-)
+_BLANK = re.compile(r"[-–—?]+|m|missing|unavailable|unknown|undefined|no ?(data|reading)")
 
 Name = int | str
 
 
 def is_blank(cell: str) -> bool:
     """Whether a cell says that there is no value."""
-    return isinstance(cell, ErrorCell) or _BLANK.fullmatch(cell) is not None
+    word = cell.lower().strip("[]")
+    return isinstance(cell, ErrorCell) or word in NOTHING or _BLANK.fullmatch(word) is not None
 
 
 def _is_value(cell: str) -> bool:
@@ -76,10 +73,10 @@ class Sheet:
         return [cell for cell in (*cells[:20], *cells[20 :: 1 + len(cells) // 43]) if cell]
 
     def title(self, column: int) -> str:
-        return shown(self.headings[column]) if self.headings[column] else f"column {column + 1}"
+        return self.titles([column])
 
     def titles(self, columns: Sequence[int]) -> str:
-        return ", ".join(map(self.title, columns[:12])) + (", ..." if len(columns) > 12 else "")
+        return ", ".join(Row(1, self.headings).titles(columns[:12])) + (", ..." if len(columns) > 12 else "")
 
     def error(self, problem: str) -> InputError:
         return InputError(f"{self.table.source}: {problem}")
@@ -95,10 +92,8 @@ class Sheet:
             raise self.error(f"{key} = {shown(name)}: fits {self.titles(found)}; give one, or its number")
         if found:
             return found[0]
-        width = len(self.headings)
-        advice = (
-            suggest(str(name), filter(None, self.headings)) if any(self.headings) else f"give a number up to {width}"
-        )
+        known = list(filter(None, self.headings))
+        advice = suggest(str(name), known) if known else f"give a number up to {len(self.headings)}"
         raise self.error(f"{key} = {shown(name)}: there is no such column; {advice}")
 
     def values_column(self, quantity: str, times: Sequence[int]) -> int:
@@ -106,7 +101,11 @@ class Sheet:
         others = [place for place in range(len(self.headings)) if place not in times]
         numeric = [place for place in others if any(map(_is_value, self.sample(place)))]
         titles = {place: heading(self.headings[place]) for place in numeric}
-        if any(self.headings) and len(numeric) > 1 and titles.get(0) in _NUMBERING:
+        if (
+            any(self.headings)
+            and len(numeric) > 1
+            and re.fullmatch(f"{NUMBERING}|step", titles.get(0, "-").rstrip("."))
+        ):
             numeric.remove(0)
         if not numeric:
             raise self.error(f"has no column of numbers for the {quantity}")
@@ -114,7 +113,7 @@ class Sheet:
         found = (
             [place for place in fitting if WORDS[quantity].search(titles[place])]
             or fitting
-            or [place for place in numeric if _VALUE.fullmatch(without_unit(titles[place]).strip())]
+            or [place for place in numeric if _VALUE.fullmatch(without_unit(titles[place]))]
             or numeric
         )
         if len(found) == 1 and (fitting or not any(names(other, titles[found[0]]) for other in WORDS)):
@@ -138,15 +137,12 @@ def find_sheet(table: Table, quantity: str, column: Name | None) -> Sheet:
     best = max(blocks, key=lambda headings: len(blocks[headings])) if len(blocks[best]) < 2 else best
     rows = blocks[best]
     for other in others:
-        as_good = fit(other) >= fit(best) or (
-            not fit(other)[1] and blocks[other][0].line > rows[0].line and column is None
-        )
-        if other != best and as_good and 2 * len(blocks[other]) > len(rows) > 9:
+        goes_on = not fit(other)[1] and blocks[other][0].line > rows[0].line and column is None
+        if other != best and (fit(other) >= fit(best) or goes_on) and 2 * len(blocks[other]) > len(rows) > 9:
             starts = f"rows {rows[0].line} and {blocks[other][0].line}"
             raise InputError(f"{table.source}: has two tables, from {starts}; name a heading of one with `column`")
     if table.delimiter == "," and any(best):
-        for row in rows[:1000]:
-            table.check_width(Row(0, best), row)
+        table.check_width(Row(0, best), rows[:1000])
     lines = np.array([row.line for row in rows])
     size = sum(len(block) for block in blocks.values() if block[0].line >= rows[0].line)
     above = [cell for row in table.rows[:60] if row.line < rows[0].line for cell in row.cells]
@@ -160,7 +156,7 @@ def _fitting(headings: Sequence[str], name: Name) -> list[int]:
     exact = [place for place, title in enumerate(titles) if title.replace(" ", "") == wanted.replace(" ", "") != ""]
     if wanted.isdecimal():
         return exact or [place for place in range(len(titles)) if wanted == str(place + 1)]
-    bare = [place for place, title in enumerate(titles) if without_unit(title).strip() == wanted != ""]
+    bare = [place for place, title in enumerate(titles) if without_unit(title) == wanted != ""]
     word = re.compile(rf"(?<!\w){re.escape(wanted)}(?!\w)")
     return exact or bare or [place for place, title in enumerate(titles) if wanted and word.search(title)]
 
@@ -186,10 +182,8 @@ def _blocks(table: Table) -> dict[tuple[str, ...], list[Row]]:
 
 def _heads_times(table: Table, index: int) -> bool:
     """Whether a row with numbers is a header all the same, as "Time, 10.0.0.7:9100" is."""
-    first = table.rows[index].cells[0]
-    return heading(first) in ("time", "date", "timestamp") and all(
-        row.cells[0][:1].isdigit() for row in table.rows[index + 1 : index + 3]
-    )
+    first, *below = (row.cells[0] for row in table.rows[index : index + 3])
+    return heading(first) in ("time", "date", "timestamp") and all(cell[:1].isdigit() for cell in below)
 
 
 def _is_heading(table: Table, index: int, under_another: bool) -> bool:
@@ -209,7 +203,7 @@ def _is_heading(table: Table, index: int, under_another: bool) -> bool:
 
 
 def _is_units(row: Row) -> bool:
-    return all(heading(cell).strip("()[]") in UNIT_NAMES for cell in row.cells if not is_blank(cell))
+    return all(is_unit(cell) and not TIME.search(heading(cell)) for cell in row.cells if not is_blank(cell))
 
 
 def _known(row: Row) -> int:

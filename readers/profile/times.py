@@ -88,7 +88,7 @@ def _sample(sheet: Sheet, place: int) -> Cells:
 def _role(sheet: Sheet, place: int, stated: bool) -> str | None:
     cells = _sample(sheet, place)
     title = sheet.headings[place]
-    name = without_unit(heading(title)).strip()
+    name = without_unit(title)
     role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, name)), "time" if stated else None)
     if len(cells) == 0 or (not stated and names("ambient", title) and (place or heading(title) != "t")):
         return None
@@ -157,14 +157,11 @@ def read_times(sheet: Sheet, columns: Columns, day_first: bool | None) -> Times:
     if list(rest) == ["hour"] and heading(sheet.headings[rest["hour"]]) == "hours" and clock[0] > 0:
         if (np.diff(clock) <= 0).any():
             return Times(clock, "durations")
-        if np.nansum(clock) in (24, 168, units.YEAR):
-            raise sheet.error(
-                f"its hours add up to {np.nansum(clock):g}, so head them 'duration' or 'start' to say which"
-            )
+        if (total := np.nansum(clock)) in (24, 168, units.YEAR):
+            raise sheet.error(f"its hours add up to {total:g}, so head them 'duration' or 'start' to say which")
     by_clock = rest.keys() & {"clock", "hour", "day"}
-    return Times(
-        clock, "clock" if by_clock == {"clock"} or (by_clock == {"hour"} and not (clock > 24).any()) else "elapsed"
-    )
+    wraps = by_clock == {"clock"} or (by_clock == {"hour"} and not (clock > 24).any())
+    return Times(clock, "clock" if wraps else "elapsed")
 
 
 def _date_cells(sheet: Sheet, columns: Columns) -> Cells:

@@ -17,34 +17,16 @@ from rotawatt.readers.headings import heading
 from rotawatt.readers.profile.sheet import ENERGY, WORDS, Sheet, is_blank
 from rotawatt.readers.profile.steps import gaps_in, steps_of
 from rotawatt.readers.profile.times import Times, moments
-from rotawatt.readers.profile.units import CELSIUS, FAHRENHEIT, KELVIN, KILOWATT, PERCENT, SHARE, WATT, Unit, unit_in
+from rotawatt.readers.scales import CELSIUS, FAHRENHEIT, KELVIN, KILOWATT, OWN_UNIT, PERCENT, SHARE, WATT, Unit, unit_in
 
-_CODES = (
-    99,
-    99.9,
-    99.99,
-    999,
-    999.9,
-    999.99,
-    9900,
-    9990,
-    9999,
-    9999.9,
-    99999,
-    999999,
-    3276.7,
-    6553.5,
-    32767,
-    32768,
-    65535,
-)
+_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9900, 9990, 9999, 9999.9, 99999, 999999)
+_CODES = (*_NINES, 3276.7, 6553.5, 32767, 32768, 65535)  # for no reading; the last are a full 16-bit register
 _PROBE_LOST = -127  # as one-wire thermometers report it
 _PROBE_RESET = 85  # °C, likewise
 _WEATHER = 45  # °C either side of 0; a bare number beyond it may as well be °F or tenths
 _MILD_SWING = 20  # between the lowest and the highest bare number
 _ROOM_SWING = 6  # likewise in winter, when the outdoor air of the places that use °F stays below 45 °F
 _ANY_ROOM = (-90, 125)
-_OWN_UNIT = re.compile(r"(.*?[\d.]) ?((?:[^\d\s.,eE]|e\D)\D*)")
 _UNIT_COLUMN = re.compile(r"units?\b.*|uom|einheit|ед.* изм.*")
 _NOAA = re.compile(r"t(avg|max|min|obs)|.*drybulbtemperature")  # whose whole numbers are °F or tenths of °C
 
@@ -86,7 +68,7 @@ class Column:
     def _named(self) -> Unit | None:
         """The user's unit; or else that of the cells, of a column of units, of the heading, or of the series' name."""
         sheet = self.sheet
-        texts = [own[2] for cell in sheet.sample(self.place) if (own := _OWN_UNIT.fullmatch(cell))]
+        texts = [own[2] for cell in sheet.sample(self.place) if (own := OWN_UNIT.fullmatch(cell))]
         labels = []
         for place, title in enumerate(sheet.headings):
             cells = set(sheet.cells[:, place]) - {""} if _UNIT_COLUMN.fullmatch(heading(title)) else set()
@@ -95,10 +77,8 @@ class Column:
                 raise sheet.error(problem)
             texts += cells
             labels += sheet.sample(place)[:1] * (len(set(sheet.sample(place))) == 1)
-        texts += [
-            sheet.headings[self.place],
-            *(label for label in labels if re.search(r"[a-z]_\w\w+$|^[Ww]atts$|^kWh?$|^°", label)),
-        ]
+        labels = [label for label in labels if re.search(r"[a-z]_\w\w+$|^[Ww]atts$|^kWh?$|^°", label)]
+        texts += [sheet.headings[self.place], *labels]
         return self.stated or next(filter(None, (unit_in(text, self.quantity) for text in texts)), None)
 
     def _numbers(self) -> Floats:
@@ -127,7 +107,7 @@ class Column:
         return numbers[codes]
 
     def _read_cell(self, cell: object, decimal: units.DecimalMark) -> float:
-        own = _OWN_UNIT.fullmatch(str(cell).removesuffix("°"))
+        own = OWN_UNIT.fullmatch(str(cell).removesuffix("°"))
         if own is None:
             return units.number(str(cell).removesuffix("°"), decimal)
         unit = unit_in(own[2], self.quantity)
@@ -143,9 +123,8 @@ class Column:
         unit = self._named or (WATT if self.keys.rating else None)
         if rating and unit and unit.kind == "power":
             return thousands.Plausible((rating / unit.size / 400 if unit is self._named else 1, 2 * rating / unit.size))
-        return (
-            thousands.ANY if unit and (unit.kind == "energy" or unit.size < 0.01) else thousands.Plausible((-999, 999))
-        )
+        large = unit and (unit.kind == "energy" or unit.size < 0.01)
+        return thousands.ANY if large else thousands.Plausible((-999, 999))
 
     def _demand(self, numbers: Floats, codes: NDArray[np.bool_], times: Times) -> tuple[Floats, Unit]:
         sheet = self.sheet
@@ -179,38 +158,27 @@ class Column:
         if 0 < most < 0.005 and not (self.stated or self.is_part or unit.kind == "share"):
             raise sheet.error(f"{title}, in {unit.name}, never passes {100 * most:.2g}% of the rating; give its `unit`")
         for index in np.flatnonzero((shares < 0) | (shares > 2)):
-            allowed = (
-                "a demand must be from 0 to 2 times the rating; check `rating` and `unit`, or list it in `missing`"
-            )
-            raise sheet.fault(index, f"comes to {shares[index]:.4g}, and {allowed}", self.place)
+            problem = f"comes to {shares[index]:.4g}, and a demand must be from 0 to 2 times the rating"
+            raise sheet.fault(index, f"{problem}; check `rating` and `unit`, or list it in `missing`", self.place)
         return shares, unit
 
     def _likely_unit(self, peak: float) -> Unit:
         """The one reading of bare numbers that fits."""
-        if self.keys.rating is None and peak <= 2:
-            return SHARE
+        rating = self.keys.rating
         title = self.sheet.title(self.place)
-        if self.keys.rating and ENERGY.search(self.sheet.about) and not WORDS["demand"].search(title.lower()):
+        if rating is None and peak <= 2:
+            return SHARE
+        if rating and ENERGY.search(self.sheet.about) and not WORDS["demand"].search(title.lower()):
             raise self.sheet.error(f'{title} has no unit, and may be an energy; say unit = "kWh", "Wh", "kW" or "W"')
-        rating = self.keys.rating or np.inf
-        peaks = {
-            unit: peak * unit.size / (rating if unit.kind == "power" else 1)
-            for unit in (WATT, KILOWATT, PERCENT, SHARE)
-        }
-        fitting = {
-            round(most, 9): unit for unit, most in peaks.items() if 0.05 <= most <= (1.25 if unit == PERCENT else 2)
-        }
-        if self.keys.rating and len(fitting) == 1 and not self.is_part:
-            ((most, unit),) = fitting.items()
-            if any(other.kind == "power" and round(peaks[other], 9) == most for other in peaks):
-                return unit
-        if self.keys.rating and list(fitting.values()) == [SHARE]:
+        peaks = {WATT: peak / rating, KILOWATT: 1e3 * peak / rating, PERCENT: peak / 100, SHARE: peak} if rating else {}
+        fitting = [unit for unit, most in peaks.items() if 0.05 <= most <= (1.25 if unit == PERCENT else 2)]
+        if len({round(peaks[unit], 9) for unit in fitting}) == 1 and fitting[0].kind == "power" and not self.is_part:
+            return fitting[0]
+        if fitting == [SHARE]:
             raise self.sheet.error(f"{title} holds shares, so `rating` cannot apply; leave it out")
-        choices = " or ".join(
-            f'"{unit.name}"' for unit in (self.keys.rating and fitting.values()) or (PERCENT, WATT, KILOWATT)
-        )
+        choices = " or ".join(f'"{unit.name}"' for unit in fitting or (PERCENT, WATT, KILOWATT))
         problem = f"has no unit, and reaches {peak:g}" + (", too much for a share" if peak > 2 else "")
-        raise self.sheet.error(f"{self.sheet.title(self.place)} {problem}; say unit = {choices}")
+        raise self.sheet.error(f"{title} {problem}; say unit = {choices}")
 
     def _ambient(self, numbers: Floats, codes: NDArray[np.bool_], times: Times) -> tuple[Floats, Unit]:
         unit = self._named or CELSIUS

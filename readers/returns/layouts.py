@@ -8,11 +8,13 @@ from dataclasses import dataclass
 from itertools import pairwise, repeat
 
 from rotawatt.model.returns import FieldRecord
+from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, shown
-from rotawatt.readers import columns
+from rotawatt.readers.headings import role_of
 from rotawatt.readers.returns import words
-from rotawatt.readers.returns.sheet import Sheet, is_nothing
-from rotawatt.readers.returns.words import Status
+from rotawatt.readers.returns.sheet import ReturnsSheet, is_nothing
+from rotawatt.readers.returns.words import Status, keyword
+from rotawatt.readers.sheet import IGNORE
 
 _MOST_CAUSES = 30
 _DAY = 24.0
@@ -30,7 +32,7 @@ class _Group:
     entered: float = 0.0
 
 
-def records_in(sheet: Sheet) -> list[FieldRecord]:
+def records_in(sheet: ReturnsSheet) -> list[FieldRecord]:
     """Like groups become one record."""
     _settle_roles(sheet)
     groups = _side_by_side(sheet) if sheet.has("failure_hours") else _by_row(sheet)
@@ -45,13 +47,8 @@ def records_in(sheet: Sheet) -> list[FieldRecord]:
     for group in groups:
         failed = group.status.failed
         after = group.after if failed and group.after != group.hours and not math.isnan(group.after) else None
-        rest = (
-            group.entered,
-            after,
-            causes[group.at] if failed else None,
-            temperatures[group.at],
-            group.status is Status.RETIRED,
-        )
+        cause = causes[group.at] if failed else None
+        rest = (group.entered, after, cause, temperatures[group.at], group.status is Status.RETIRED)
         if known := records.get(key := (group.hours, failed, *rest)):
             known.count += group.count
         elif group.count:
@@ -62,21 +59,12 @@ def records_in(sheet: Sheet) -> list[FieldRecord]:
     return list(records.values())
 
 
-def _settle_roles(sheet: Sheet) -> None:
+def _settle_roles(sheet: ReturnsSheet) -> None:
     """Headings such as "failures", "start" and "id" mean what the other columns leave them to mean."""
-    places = sheet.places
-    if (
-        not sheet.has("hours", "end", "failure_hours", "installed")
-        and sheet.has("failed")
-        and sheet.has("running", "running_hours")
-    ):
+    has = sheet.has
+    if has("failed") and has("running", "running_hours") and not has("hours", "end", "failure_hours", "installed"):
         sheet.rename("failed", "failure_hours")
-    if (
-        sheet.has("failure_hours")
-        and not sheet.has("running_hours")
-        and sheet.has("running")
-        and not sheet.is_flags(places["running"][0])
-    ):
+    if has("failure_hours") and not has("running_hours") and not all(map(sheet.is_flags, sheet.places["running"])):
         sheet.rename("running", "running_hours")
     if sheet.has("status", "failed", "running", "hours", "end", "cause") and not sheet.has("running_hours"):
         sheet.rename("failure_hours", "hours")
@@ -87,16 +75,13 @@ def _settle_roles(sheet: Sheet) -> None:
     sheet.rename("end", "hours")
     if sheet.has("start"):
         sheet.rename("start", "entered" if _starts_are_entries(sheet) else "failed_after")
-    for column in places["label"]:
-        if (
-            not sheet.has("serial", "count")
-            and sheet.has("date", "entered")
-            and len(set(sheet.cells(column))) < len(sheet.rows)
-        ):
-            places["serial"].append(column)
+    if has("date", "entered") and not has("serial", "count"):
+        sheet.places["serial"] += [at for at in sheet.places["label"] if len(set(sheet.cells(at))) < len(sheet.rows)][
+            :1
+        ]
 
 
-def _starts_are_entries(sheet: Sheet) -> bool:
+def _starts_are_entries(sheet: ReturnsSheet) -> bool:
     """An interval's start is a survivor's age, or is left out. Where survivors have two ages, it is the watching's."""
     told = [role for role in ("status", "failed", "running") if sheet.has(role)]
     if len(told) != 1 or not sheet.has("hours") or sheet.has("entered"):
@@ -112,10 +97,10 @@ def _starts_are_entries(sheet: Sheet) -> bool:
     repeated = any(len(set(sheet.cells(at))) < len(starts) for role in ("serial", "label") for at in sheet.places[role])
     if repeated or (survivors and (not chained or not any(starts))):
         return True
-    raise columns.not_understood(sheet.table, sheet.header, sheet.places["start"][0], "entered or failed_after")
+    raise sheet.not_understood(sheet.places["start"][0], "entered or failed_after")
 
 
-def _side_by_side(sheet: Sheet) -> list[_Group]:
+def _side_by_side(sheet: ReturnsSheet) -> list[_Group]:
     """A list of failures' ages and one of survivors', each perhaps with its counts."""
     groups, listed = [], {}
     if not sheet.has("running_hours", "failed_count"):
@@ -126,11 +111,8 @@ def _side_by_side(sheet: Sheet) -> list[_Group]:
             ages, counted = sheet.ages(column, needed=not sheet.has("running_hours")), sheet.column(counts_role)
             counts = [1] * len(ages) if counted is None else sheet.counts(counted, needed=False)
             for at, hours in enumerate(ages):
-                if (
-                    counted is not None
-                    and math.isnan(hours) != is_nothing(sheet.rows[at].cells[counted])
-                    and (counts[at] or hours > 0)
-                ):
+                lopsided = counted is not None and math.isnan(hours) != is_nothing(sheet.rows[at].cells[counted])
+                if lopsided and (counts[at] or hours > 0):
                     raise sheet.table.error(sheet.rows[at], "needs both an age and a count, or neither", counted)
                 if not math.isnan(hours):
                     groups.append(_Group(at, hours, status, counts[at]))
@@ -142,7 +124,7 @@ def _side_by_side(sheet: Sheet) -> list[_Group]:
     return groups
 
 
-def _by_row(sheet: Sheet) -> list[_Group]:
+def _by_row(sheet: ReturnsSheet) -> list[_Group]:
     """Each row has one age, or the two ends of an interval."""
     column = sheet.column("failed_after")
     afters = [math.nan] * len(sheet.rows) if column is None else sheet.ages(column, needed=False)
@@ -165,24 +147,22 @@ def _by_row(sheet: Sheet) -> list[_Group]:
     return groups
 
 
-def _ages(sheet: Sheet, *, needed: bool) -> list[float]:
+def _ages(sheet: ReturnsSheet, *, needed: bool) -> list[float]:
     """One age may be given in several units. The finest counts."""
-    finest, *others = sorted(sheet.places["hours"], key=sheet.unit)
+    sizes = {column: sheet.size(column, units.HOURS) or 1.0 for column in sheet.places["hours"]}
+    finest, *others = sorted(sizes, key=sizes.__getitem__)
     sheet.used[finest] = "hours"
     ages = sheet.ages(finest, needed=needed)
     for column in others:
-        rounding = sheet.unit(column)
         for row, age, same in zip(sheet.rows, ages, sheet.ages(column, needed=False), strict=True):
-            if abs(age - same) > 0.01 * age + rounding:
-                problem = f"is another age than that under {shown(sheet.header.cells[finest])}; leave one of them out"
-                raise sheet.table.error(
-                    row, f'{problem}, as with --column "{sheet.header.cells[column]}=ignore"', column
-                )
-        sheet.places[columns.IGNORE].append(column)
+            if abs(age - same) > 0.01 * age + sizes[column]:
+                problem = f"is another age than that under {shown(sheet.header.cells[finest])}"
+                raise sheet.table.error(row, f"{problem}; {sheet.leave_out(column)}", column)
+        sheet.places[IGNORE].append(column)
     return ages
 
 
-def _ages_from_dates(sheet: Sheet) -> list[float]:
+def _ages_from_dates(sheet: ReturnsSheet) -> list[float]:
     """From the day of installation to that of the failure, the last sighting, or the list itself."""
     if (start := sheet.column("installed")) is None:
         problem = f"expected a header with hours, or with dates in and out; found {shown(sheet.header.cells)}"
@@ -203,15 +183,14 @@ def _ages_from_dates(sheet: Sheet) -> list[float]:
     return ages
 
 
-def _statuses(sheet: Sheet, ages: list[float]) -> list[Status]:
+def _statuses(sheet: ReturnsSheet, ages: list[float]) -> list[Status]:
     """From a column of them, or else from whatever only a failure has: an interval's end, a date or a cause."""
     told = [(role, column) for role in ("status", "failed", "running") if (column := sheet.column(role)) is not None]
     if told:
         first, *others = (sheet.statuses(column, role) for role, column in told)
         for (_, column), other in zip(told[1:], others, strict=True):
             if any(one.failed != two.failed for one, two in zip(first, other, strict=True)):
-                advice = f'leave one out, as with --column "{sheet.header.cells[column]}=ignore"'
-                raise sheet.error(f"tells twice which have failed, and differs; {advice}", column)
+                raise sheet.error(f"tells twice which have failed, and differs; {sheet.leave_out(column)}", column)
         if (column := next(iter(sheet.places["failed_on"]), None)) in sheet.used and not sheet.has("ended"):
             for row, status in zip(sheet.rows, first, strict=True):
                 if status.failed and is_nothing(row.cells[column]):
@@ -229,13 +208,13 @@ def _statuses(sheet: Sheet, ages: list[float]) -> list[Status]:
                 return found
     if named := next(filter(None, map(words.status_of, [sheet.table.sheet, *sheet.table.sheet.split()])), None):
         return [named] * len(ages)
-    if any(words.role_of(columns.title_of(sheet.header.cells[at])) == "failure_hours" for at in sheet.places["hours"]):
+    if any(role_of(sheet.header.cells[at], words.HEADINGS) == "failure_hours" for at in sheet.places["hours"]):
         return [Status.FAILED] * len(ages)
     problem = 'needs a status column, with F for failed and S for still running; name it with --column "NAME=status"'
     raise sheet.error(f"{problem}, or, if all have failed, head the hours 'time to failure'")
 
 
-def _numbers_by_age(sheet: Sheet, ages: list[float], afters: list[float]) -> list[_Group]:
+def _numbers_by_age(sheet: ReturnsSheet, ages: list[float], afters: list[float]) -> list[_Group]:
     """How many failed at each age, beside how many more still run at it, are left of all, or were at risk."""
     role = next(role for role in ("at_risk", "remaining", "running") if sheet.has(role))
     failed, column = (sheet.column(name) or 0 for name in ("failed", role))
@@ -245,16 +224,14 @@ def _numbers_by_age(sheet: Sheet, ages: list[float], afters: list[float]) -> lis
         leaving = others
     else:
         for same in sheet.places["running"]:  # those that leave follow from the numbers left
-            sheet.places[columns.IGNORE].append(same)
+            sheet.places[IGNORE].append(same)
         left = [others[at] - failures[at] * (role == "at_risk") for at in order]
         before = [others[at] + failures[at] * (role != "at_risk") for at in order]
         leaving = [0] * len(ages)
         for at, these, following in zip(order, left, [*before[1:], 0], strict=True):
             leaving[at] = these - following
             if leaving[at] < 0:
-                raise sheet.table.error(
-                    sheet.rows[at], "is too few for the failures and the channels that follow", column
-                )
+                raise sheet.table.error(sheet.rows[at], "is too few for the failures and channels that follow", column)
         if role != "at_risk" and not sheet.has("failed_after"):  # they were counted at inspections
             afters[order[0]] = 0.0
             for earlier, at in pairwise(order):
@@ -268,7 +245,7 @@ def _numbers_by_age(sheet: Sheet, ages: list[float], afters: list[float]) -> lis
     return groups
 
 
-def _is_life_table(sheet: Sheet, column: int, rows: list[tuple[int, int]]) -> bool:
+def _is_life_table(sheet: ReturnsSheet, column: int, rows: list[tuple[int, int]]) -> bool:
     """Whether the survivors are those left of one group. `rows` hold the failures and the survivors by rising age."""
     title = sheet.header.cells[column]
     if sheet.stated(column) or re.search("censor|susp|withdr", title.lower()) or len(rows) < 2 or not rows[-2][1]:
@@ -277,13 +254,14 @@ def _is_life_table(sheet: Sheet, column: int, rows: list[tuple[int, int]]) -> bo
     if min(lost) < 0:
         return False
     if max(lost) > 0:
-        flag = f'--column "{title}='
         problem = "may be the survivors left of one group, or more channels at each age"
-        raise sheet.error(f'{problem}; say {flag}remaining" or {flag}running"', column)
+        raise sheet.error(
+            f"{problem}; say {sheet.flag(column, 'remaining')} or {sheet.flag(column, 'running')}", column
+        )
     return True
 
 
-def _one_per_serial(sheet: Sheet, column: int, groups: list[_Group]) -> Iterator[_Group]:
+def _one_per_serial(sheet: ReturnsSheet, column: int, groups: list[_Group]) -> Iterator[_Group]:
     """A channel with many rows counts once: at its failure, or at its last. A log by date watches it from its first."""
     serials = sheet.cells(column)
     if len(set(serials)) == len(serials) or len(groups) != len(serials):
@@ -299,7 +277,7 @@ def _one_per_serial(sheet: Sheet, column: int, groups: list[_Group]) -> Iterator
     dates = sheet.dates(sheet.column("date") or 0) if is_log else [0.0] * len(serials)
     days = sorted({date for date in dates if not math.isnan(date)})
     unwatched = {day: day - earlier for earlier, day in pairwise(days)}
-    advice = f'if these are different channels, give --column "{sheet.header.cells[column]}=ignore"'
+    advice = f"if these are different channels, {sheet.leave_out(column)}"
     for same in by_serial.values():
         same.sort(key=lambda group: (dates[group.at], group.hours, group.status.failed))
         last = next((group for group in same if group.status.failed), same[-1])
@@ -314,20 +292,18 @@ def _one_per_serial(sheet: Sheet, column: int, groups: list[_Group]) -> Iterator
         yield last
 
 
-def _causes(sheet: Sheet, groups: list[_Group]) -> list[str | None]:
+def _causes(sheet: ReturnsSheet, groups: list[_Group]) -> list[str | None]:
     """By row. Spellings that differ only in case, spacing or punctuation are one cause."""
     if (column := sheet.column("cause")) is None:
         return [None] * len(sheet.rows)
-    causes = sheet.each(
-        column, lambda row: None if is_nothing(cell := row.cells[column]) else words.keyword(cell) or None
-    )
+    causes = sheet.each(column, lambda row: None if is_nothing(cell := row.cells[column]) else keyword(cell) or None)
     if len(kinds := {causes[group.at] for group in groups if group.status.failed}) > _MOST_CAUSES:
-        advice = f'sort them into at most {_MOST_CAUSES}, or give --column "{sheet.header.cells[column]}=ignore"'
+        advice = f"sort them into at most {_MOST_CAUSES}, or {sheet.leave_out(column)}"
         raise sheet.error(f"names {len(kinds):,} causes; {advice}", column)
     return causes
 
 
-def _temperatures(sheet: Sheet) -> list[float] | list[None]:
+def _temperatures(sheet: ReturnsSheet) -> list[float] | list[None]:
     if (column := sheet.column("temperature")) is None or all(map(is_nothing, sheet.cells(column))):
         return [None] * len(sheet.rows)
-    return sheet.each(column, lambda row: columns.celsius(sheet.table, sheet.header, row, column))
+    return sheet.each(column, lambda row: sheet.celsius(row, column))

@@ -7,13 +7,13 @@ from rotawatt.model.figures.summary import counted
 from rotawatt.model.returns import FieldRecord
 from rotawatt.model.values.errors import InputError, shown
 from rotawatt.model.values.notes import was_read
-from rotawatt.readers import columns as shared
 from rotawatt.readers.datasheet import point_roles
 from rotawatt.readers.headings import heading
 from rotawatt.readers.returns import words
 from rotawatt.readers.returns.layouts import records_in
-from rotawatt.readers.returns.sheet import TIME_UNITS, Sheet, Told
+from rotawatt.readers.returns.sheet import TIME_UNITS, ReturnsSheet, Told
 from rotawatt.readers.returns.shipments import months_of_return, shipments_in
+from rotawatt.readers.sheet import check_named, checked_roles, chosen_sheets, which_sheets
 from rotawatt.readers.tables import Table, read_tables
 from rotawatt.readers.text import FileName
 
@@ -63,7 +63,9 @@ def holds_returns(tables: Sequence[Table], columns: Mapping[str, str]) -> bool:
     if not any(roles & _ONLY_OF_POINTS or {"temperature", "life"} <= roles for roles in found):
         return True
     told = Told({heading(name): role for name, role in columns.items()}, (), None)
-    return any(Sheet(table, told).has("status", "failed", "running", "failure_hours", "cause") for table in tables)
+    return any(
+        ReturnsSheet(table, told).has("status", "failed", "running", "failure_hours", "cause") for table in tables
+    )
 
 
 def returns_in(
@@ -76,15 +78,14 @@ def returns_in(
 ) -> list[FieldRecord]:
     """As `load_returns`, from the tables of a file that has been read."""
     failed, sheets = ([value] if isinstance(value, str | int) else value for value in (failed, sheets))
-    told = Told(shared.checked_roles(columns, [*words.ROLES, *TIME_UNITS]), failed, _hours_since_1970(as_of))
-    every = [Sheet(table, told) for table in shared.chosen_sheets(tables, sheets)]
-    shared.check_named(told.columns, tables[0].source, [sheet.header for sheet in every])
+    told = Told(checked_roles(columns, [*words.ROLES, *TIME_UNITS]), failed, _hours_since_1970(as_of))
+    every = [ReturnsSheet(table, told) for table in chosen_sheets(tables, sheets)]
+    check_named(told.columns, every)
     read = every if sheets else [sheet for sheet in every if _may_hold_returns(sheet)] or every[:1]
     for sheet in read:
-        if not sheet.rows:
-            raise sheet.error("there are no rows below this header")
+        sheet.require()
     parts = [shipments_in(sheet) if months_of_return(sheet) else records_in(sheet) for sheet in read]
-    unread = [title for sheet in read for title in sheet.unread()]
+    unread = [title for sheet in read for title in sheet.left_out()]
     if len(read) > 1 and not sheets:
         _check_disjoint(read, parts)
     records = [record for part in parts for record in part]
@@ -102,22 +103,22 @@ def _hours_since_1970(day: str | datetime.date | None) -> float | None:
     return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp() / 3600
 
 
-def _may_hold_returns(sheet: Sheet) -> bool:
+def _may_hold_returns(sheet: ReturnsSheet) -> bool:
     """A sheet of remarks or of sums does not."""
     telling = sheet.has(*_AGES, "status", "failed", "running", "serial") or months_of_return(sheet)
     return bool(sheet.rows and (telling or words.status_of(sheet.table.sheet)))
 
 
-def _check_disjoint(sheets: Sequence[Sheet], parts: Sequence[Sequence[FieldRecord]]) -> None:
+def _check_disjoint(sheets: Sequence[ReturnsSheet], parts: Sequence[Sequence[FieldRecord]]) -> None:
     """Failures on one sheet and survivors on another are one fleet. Any others may list a channel twice."""
     kinds = sorted(sorted({record.failed for record in part}) for part in parts)
     serials = [set(sheet.cells(column)) - {""} for sheet in sheets for column in sheet.places["serial"]]
     if kinds != [[False], [True]] or (len(serials) == 2 and serials[0] & serials[1]):
-        raise shared.which_sheets([sheet.table for sheet in sheets], "returns", "may count a channel twice")
+        raise which_sheets(sheets, "returns", "may count a channel twice")
 
 
 def _say_what_was_read(
-    sheets: Sequence[Sheet], records: Sequence[FieldRecord], unread: list[str], skipped: list[str]
+    sheets: Sequence[ReturnsSheet], records: Sequence[FieldRecord], unread: list[str], skipped: list[str]
 ) -> None:
     channels = sum(record.count for record in records)
     failures = sum(record.count for record in records if record.failed)

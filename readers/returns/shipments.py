@@ -6,23 +6,24 @@ import numpy as np
 
 from rotawatt.model.returns import FieldRecord
 from rotawatt.model.values import units
-from rotawatt.readers import columns
-from rotawatt.readers.cells import DateCell
+from rotawatt.readers.cells import DateCell, is_total
 from rotawatt.readers.dates import read_dates
-from rotawatt.readers.returns.sheet import Sheet, is_date, is_nothing, is_total
+from rotawatt.readers.headings import title_of
+from rotawatt.readers.returns.sheet import ReturnsSheet, is_date, is_nothing
+from rotawatt.readers.sheet import IGNORE
 from rotawatt.readers.tables import Row
 
 _MONTH = units.HOURS["month"]
 _SHIPPED = r"ship|sold|sales|install|deliver|produc|volume|quantity|qty|units|count"
 
 
-def months_of_return(sheet: Sheet) -> list[int]:
+def months_of_return(sheet: ReturnsSheet) -> list[int]:
     """The columns that are headed by a date, if there are several."""
     dated = [column for column, cell in enumerate(sheet.header.cells) if is_date(cell)]
     return dated if len(dated) > 1 else []
 
 
-def shipments_in(sheet: Sheet) -> list[FieldRecord]:
+def shipments_in(sheet: ReturnsSheet) -> list[FieldRecord]:
     """A return k months after the month of shipment is a failure at k months. The rest still run in the last month."""
     dated = months_of_return(sheet)
     shipped_on, shipped = _columns(sheet, dated)
@@ -41,31 +42,30 @@ def shipments_in(sheet: Sheet) -> list[FieldRecord]:
         if np.isnan(start):
             raise sheet.table.error(row, "is empty", shipped_on)
         entered = max(0.0, min(returns) - float(period) - start)
-        for column, when, count in zip(dated, returns, (one[at] for one in counts), strict=True):
+        for when, column, count in sorted(zip(returns, dated, (one[at] for one in counts), strict=True)):
             if count and when < start:
                 raise sheet.table.error(row, "is returned before it was shipped", column)
             if (left := left - count) < 0:
                 raise sheet.table.error(row, "makes more returns than were shipped", column)
             if count:
-                records.append(
-                    FieldRecord(when - start or youngest, True, count, entered, 0.0 if when == start else None)
-                )
+                after = 0.0 if when == start else None
+                records.append(FieldRecord(when - start or youngest, True, count, entered, after))
         if left and start <= max(returns):
             records.append(FieldRecord(max(returns) - start or youngest, False, left, entered))
     sheet.used |= dict.fromkeys(dated, "returns by month") | {shipped_on: "installed", shipped: "count"}
-    sheet.places[columns.IGNORE] += [
+    sheet.places[IGNORE] += [
         column for column, cell in enumerate(sheet.header.cells) if any(map(is_total, cell.split()))
     ]
     return records
 
 
-def _columns(sheet: Sheet, dated: list[int]) -> tuple[int, int]:
+def _columns(sheet: ReturnsSheet, dated: list[int]) -> tuple[int, int]:
     """The column of the months of shipment, and that of the numbers shipped."""
-    others = [at for at in range(len(sheet.header.cells)) if at not in dated and sheet.stated(at) != columns.IGNORE]
+    others = [at for at in range(len(sheet.header.cells)) if at not in dated and sheet.stated(at) != IGNORE]
     dates = [column for column in others if sheet.stated(column) == "installed" or is_date(sheet.rows[0].cells[column])]
     numbers = [column for column in others if column not in dates]
     numbers = [column for column in numbers if sheet.stated(column) == "count"] or [
-        column for column in numbers if re.search(_SHIPPED, columns.title_of(sheet.header.cells[column]))
+        column for column in numbers if re.search(_SHIPPED, title_of(sheet.header.cells[column]))
     ]
     if not dates or not numbers:
         problem = "has months of return, and needs the month of shipment and the number shipped"
@@ -73,7 +73,7 @@ def _columns(sheet: Sheet, dated: list[int]) -> tuple[int, int]:
     return dates[0], numbers[0]
 
 
-def _dates(sheet: Sheet, cells: list[tuple[Row, int]]) -> list[float]:
+def _dates(sheet: ReturnsSheet, cells: list[tuple[Row, int]]) -> list[float]:
     """Hours since 1970. "Mar-23" and "03/2023" are months here, and so are dates that can all be a month's first."""
 
     def spelled(cell: str) -> str:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from enum import Enum
 
-from rotawatt.readers.columns import REMARKS
 from rotawatt.readers.headings import heading
 
 ROLES = (
@@ -36,7 +35,8 @@ _SURVIVE = r"((right )?censor(ed|ings)|suspen(ded|sions?)|surviv(ed|ors?|ing)|(s
 _THINGS = r"(units?|items?|channels?|modules?|devices?|parts?|supplies|psus?|samples?|events?|obs\w*|cases|systems?)"
 _OF_RUNNING = r"(run|running|operating|operation|op|power ?on|powered|service|total|field|elapsed|usage|survival|test)"
 
-_HEADINGS = {
+# Besides `ROLES`, some that only the layout settles.
+HEADINGS = {
     "failure_hours": rf"ttf|{_TIME} (to|at|of) fail(ure)?|fail(ure|ed)? {_TIME}",
     "running_hours": rf"(suspen(sion|ded)|(right )?censor(ed|ing)|survivors?'?s?) {_TIME}"
     rf"|{_TIME} (to|at|of) suspension",
@@ -66,23 +66,13 @@ _HEADINGS = {
     r"|celsius|kelvin|fahrenheit|deg(rees)? ?[cf]|ta|температура",
     "serial": r"((unit|module|psu) )?(serial|s/?n)( (number|num|no|nr|#))?|(серийный|заводской) номер",
     "label": rf"({_THINGS} |asset |record |row )?(id|no|nr|#|№|name|tag|index)|{_THINGS}|row|unnamed: 0|№ п/п",
-    "remark": REMARKS,
+    "date": r".*\b(date|дата)\b.*",
 }
-_DATES = {
+DATES = {
     "failed_on": r"fail|return|rma|death|отказ",
     "installed": r"install|ship|commission|start|first|\bmin\b|\bin\b|deploy|from|sold|sale|purchas|deliver|ввод",
     "ended": r"\bend|last|\bmax\b|remov|\bout\b|stop|\bto\b|until|as of|report|retire|censor|today|current",
 }
-
-
-def role_of(title: str) -> str | None:
-    """The role that a heading's name tells. Besides `ROLES` there are some that only the layout settles."""
-    return next((role for role, pattern in _HEADINGS.items() if re.fullmatch(pattern, title)), None)
-
-
-def date_role(title: str) -> str:
-    """The role of a column of dates."""
-    return next((role for role, pattern in _DATES.items() if re.search(pattern, title)), "date")
 
 
 class Status(Enum):

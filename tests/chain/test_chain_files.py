@@ -31,8 +31,9 @@ def read(tmp_path):
         ("state,up,weak,owner,dark\nup,0.9,0.1,,0\nweak,0.5,0.25,,0.25\ndark,0,0,,1", NAMES),
         ("state,up,weak,dark\n,0.9,0.1,\n,0.5,0.25,0.25\n,,,1", NAMES),
         ("state,up,weak,dark\nup,0.9,0.1,\nweak,0.5,0.25,0.25\ndark,,,1\nTotal,1.4,0.35,1.25", NAMES),
+        (",1,2,3,Sum\n1,0.9,0.1,0,1\n2,0.5,0.25,0.25,1\n3,0,0,1,1", "123"),
     ],
-    ids=["PRISM", "actions", "Storm", "list", "bare list", "another order", "empty column", "no names", "sums"],
+    ids=["PRISM", "actions", "Storm", "list", "bare list", "reordered", "empty column", "no names", "sums", "numbered"],
 )
 def test_the_same_chain(read, text, names):
     chain = read(text)
@@ -46,6 +47,7 @@ def test_the_same_chain(read, text, names):
         ("2 2 2\n0 0 1 1\n1 0 1 1", "Markov decision process, which is not read"),
         ("2 2\n0 1 0.001\n1 0 0.125", "row 2: state '0' sums to 0.001"),
         ("from,to,p\nup,up,0.9\nup,dark,0.1", "row 3, column 2, 'dark': has no transition of its own"),
+        (",to up,to dark\nfrom dark,0,1\nfrom up,0.9,0.1", "the same names for both"),
         ("from,to,rate\nup,dark,0.1\ndark,up,2\nup,up,1", "What is read: a square matrix"),
     ],
 )

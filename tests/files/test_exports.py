@@ -91,6 +91,7 @@ DEMANDS = {
     "OpenWeather's states": (log("dt,city_name,load (%),energy (kWh),weather_id", "{u},Bonn,{pct},1,80{odd}"), {}),
     "numbered parts of a day": (log("Settlement Date,Period,kWh", "{t:%d/%m/%Y},{h},{kw}"), KW),
     "ipmitool": (log("", ISO + ",PS1 Power,{half},Watts,ok\n" + ISO + ",PS2 Power,{half},Watts,ok"), KW | {"series": "sum"}),
+    "a row of units": (log("Time,Power\n,W", "{u}000,{w}"), KW),
     "RRDtool": (log("        power", "{u}: {w:.4e}"), KW),
     "milliseconds since a start": ("time (ms),W\n" + "".join(f"{(100 + hour) * 3_600_000},{watts}\n" for hour, watts in enumerate(WATTS)), KW),
     "a time that is named": (log("stamp,x,load (%)", "{n},{odd},{pct}"), {"time": "stamp"}),

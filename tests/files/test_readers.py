@@ -81,8 +81,10 @@ def test_an_ordinary_scenario_equals_the_clean_one(tmp_path, change):
             [["Plan"], [], [None, 1, "on", "off", "on"], [None, 2, "on", "on", "off"], [None, 3, "off", "on", "on"]]
         ),
         workbook([[True, False, True], [True, True, False], [False, True, True]]),
+        "channel,1,2,3,Remarks\n-,,,,\n1,on,off,on,new\n2,on,on,off,\n3,off,on,on,",
+        "p3,p2,p1,channel\non,off,on,1\noff,on,on,2\non,on,off,3",
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_an_ordinary_timetable_equals_the_clean_one(tmp_path, content):
     assert load_timetable(saved(tmp_path, content)) == PLAN
@@ -152,9 +154,10 @@ def test_files_past_the_limits_are_refused(tmp_path):
 
 def test_a_row_of_units_joins_the_header(tmp_path):
     table = read_table(saved(tmp_path, "name,count,life\n,-,[days]\nfan,2,700"))
-    _, header, rows = table.header({"name": (), "life": ()}, ["name"])
+    header, rows = table.below(0)
     assert (header.cells, len(rows)) == (("name", "count", "life (days)"), 1)
-    assert len(read_table(saved(tmp_path, "from,to\nh,d\n1,2")).header({"from": (), "to": ()}, ["to"])[2]) == 2
+    for text in ("from,to\nh,d\n1,2", "hours,status\n,F\n5,S"):
+        assert len(read_table(saved(tmp_path, text)).below(0)[1]) == 2
 
 
 def formatted(folder, value, form):

@@ -47,6 +47,7 @@ def rows(header, form, links=LINKS):
         MATRIX.to_csv(index_label=False, sep=" "),
         MATRIX.iloc[::-1].to_csv(index_label="node"),
         MATRIX.assign(remarks="checked").to_csv(),
+        MATRIX.assign(Sum=MATRIX.sum(), spare="").to_csv(index_label="node") + "Total,2,2,3,1,8",
         MATRIX.assign(node=MATRIX.index).to_csv(index=False),
         (MATRIX * 2.5).to_csv(sep=";", decimal=","),
         ",desk,north,south,pump\ndesk,-,x,x,\nnorth,,-,x,\nsouth,,,-,x\npump,,,,-",
@@ -76,7 +77,7 @@ def rows(header, form, links=LINKS):
             }
         ),
     ],
-    ids=range(24),
+    ids=range(25),
 )
 def test_named_nodes(read, text):
     assert pairs(read(text)) == edges(GRAPH)
@@ -135,10 +136,14 @@ def with_attributes():
     table = nx.to_pandas_edgelist(graph).rename(columns={"source": "from_bus", "target": "to_bus"})
     matpower = table.astype({"in_service": int}).rename(columns={"in_service": "status"})
     listed = [{"source": start, "target": end, **data} for start, end, data in graph.edges(data=True)]
-    return [table.to_csv(), matpower.to_csv(), "".join(nx.generate_graphml(graph)), json.dumps({"links": listed})]
+    graphml = "".join(nx.generate_graphml(graph))
+    del graph.edges["north", "south"]["in_service"]
+    graph.graph["edge_default"] = {"in_service": False}
+    by_default = "".join(nx.generate_graphml(graph))
+    return [table.to_csv(), matpower.to_csv(), graphml, by_default, json.dumps({"links": listed})]
 
 
-@pytest.mark.parametrize("text", with_attributes(), ids=range(4))
+@pytest.mark.parametrize("text", with_attributes(), ids=range(5))
 def test_lines_out_of_service_or_doubled(read, text):
     network = read(text)
     assert pairs(network) == [["desk", "north"], ["desk", "south"], ["pump", "south"], ["pump", "south"]]
@@ -190,7 +195,7 @@ def test_a_workbooks_numbers_are_names_and_its_errors_are_not(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (MATRIX.to_csv().replace("\npump", "\npomp"), "do not name the same nodes: pomp, pump"),
+        (MATRIX.to_csv().replace("\npump", "\npomp"), "'pomp': is not the name of a column; did you mean 'pump'"),
         (MATRIX.to_csv().replace("pump,0,0,1", "pump,0,0,-1"), "row 5, column 4, '-1'"),
         (("1," * 319 + "1\n") * 320, "more than the limit of 50,000 links"),
         ('{"nodes": []}', "JSON without a list of"),

@@ -136,6 +136,7 @@ def test_a_heading_may_give_phases_in_radians(tmp_path):
         (load_harmonic_limits, "order,current\n5,4,5\n", "decimal comma"),
         (load_harmonic_limits, "order,current\n5,-4\n", "row 2, column 2, '-4': must be from 0"),
         (load_harmonic_limits, "order,current\n2-9,4\n5,3\n", "row 3, column 1, '5': has a limit"),
+        (load_harmonic_limits, "order,current\n5,4\n7,3\nTotal,7\n", "is the sum of the rows above"),
         (load_harmonic_limits, "order,current\n1,4\n", "from 2 to 1,000"),
         (load_harmonic_limits, "order,voltage\nthd,4\n", "is a limit on line_current"),
         (load_harmonic_limits, "order,current\n5,\n", "no limits"),

@@ -93,6 +93,7 @@ def test_ordinary_files_give_the_same_point(tmp_path, text, encoding):
         ("load,temperature,FIT\n50,25,100\n", "if you mean 50%"),
         ("temperature (°Ré),FIT\n77,100\n", "unknown unit"),
         ("load,temperature,Vin,FIT\n1,25,120,100\n1,25,230,90\n", '--column "Vin=ROLE"'),
+        ("temperature,MTBF 1000 h\n25,1200\n", "unknown unit '1000 h'"),
         ("temperature,FIT\n298,100\n", "kelvin"),
         ("temperature,FIT,MTBF\n25,100,5e6\n", "different rates"),
         ("rel. load,temperature,FIT\n0.5,25,100\n", "looks like the load"),

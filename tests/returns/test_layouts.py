@@ -88,6 +88,7 @@ def test_a_workbook_with_true_and_false(tmp_path):
         ("hours,status,entry\n100,F,200\n", "row 2: was first watched at 200 h"),
         ("month,shipped,2023-02,2023-03\n2023-01,5,4,2\n", "more returns than were shipped"),
         ("hours,failures,units\n100,3,500\n", "head two columns 'failed' and 'running'"),
+        ("time,status\n100,F\n250 days,F\n400 days,S\n", "'100': has no unit, and others are in days"),
         ("hours,status\n-5,F\n", "must be 0 or more"),
         ("hours,status\n10,F\n0,F\n", "row 3: hours = 0: a channel that is dead on arrival"),
         ("hours,status,count\n10,F,0.5\n", "whole number"),

@@ -1,4 +1,4 @@
-"""The unit of a log's values, as a heading, a cell or a user spells it."""
+"""The unit of a load or a temperature, as a heading, a cell or a user spells it."""
 
 import re
 from typing import Literal, NamedTuple
@@ -25,6 +25,9 @@ KILOWATT = Unit("kW", "power", 1e3)
 CELSIUS = Unit("°C", "temperature")
 FAHRENHEIT = Unit("°F", "temperature", 5 / 9, -160 / 9)
 KELVIN = Unit("K", "temperature", 1.0, -ZERO_CELSIUS)
+
+OWN_UNIT = re.compile(r"([+\u2212-]?[\d.,][\d ,.']*?(?:[eE][+-]?\d+)?) ?((?:[^\d\s.,'eE]|e\D)\D*)")
+"""A cell's number, and the unit after it."""
 
 _SPELLINGS = {
     SHARE: "pu share shares fraction ratio доля",
@@ -63,7 +66,7 @@ def unit_in(text: str, quantity: str) -> Unit | None:
     text = re.sub(r"(w|вт|watt)[·*. -]?(h|ч)(ours?)?\b", r"\1\2", text).replace("m°c", "mc").replace("per cent", "%")
     text = re.sub(r"\b(rack|row|room|zone|phase|aisle|hall|sensor|probe|psu|feed) \w\b", "", text)
     words = re.findall(r"[^\W\d]+|[%℃℉]", text)
-    marked = re.findall(r"(?:[(\[,°º/（]|\bdeg(?:rees)?) ?([^\W\d]+)\b(?! ?[a-z]{2})", text)
+    marked = re.findall(r"(?:[(\[,°º/]|\bdeg(?:rees)?) ?([^\W\d]+)\b(?! ?[a-z]{2})", text)
     last = [word for word in words[-1:] if word not in "aаv" or len(words) == 1]  # or else a name
     clear = [word for word in words if len(word) > 1 or not word.isalpha()]
     found = (UNIT_NAMES[word] for word in (*marked, *last, *clear) if word in UNIT_NAMES)
