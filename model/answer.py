@@ -6,18 +6,8 @@ from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.summary import Rows, Summary, figure_rows
 from rotawatt.model.figures.wording import downtime_text, number_text, share_text, time_text
 from rotawatt.model.findings import Dependence, Findings
-from rotawatt.model.service import MINUTES_A_YEAR, Service, availability_row
+from rotawatt.model.service import CAUSE_WORDS, MINUTES_A_YEAR, Service, availability_row
 from rotawatt.model.values.units import YEAR
-
-CAUSE_WORDS = {
-    "too_few_channels": "too few channels",
-    "shock": "common-cause shocks",
-    "feed": "outages of the feeds",
-    "bus_fault": "bus faults",
-    "dropout": "dropouts while a spare starts",
-    "load_step": "steps of the load",
-    "central_node": "the central node",
-}
 
 
 def summary(result: Findings, notes: Sequence[str]) -> Summary:

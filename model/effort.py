@@ -53,7 +53,7 @@ def ticks(scenario: Scenario, horizon: float) -> float:
     rate = on / life + mean(scenario.channel.standby_rate) + scenario.control.central_rate / off
     spared = life * layout.channels / on if scenario.wears else off / rate if rate else math.inf
     count = min(count, spared / period)
-    if risk := scenario.switching.on_failure + scenario.switching.off_failure:
+    if risk := scenario.switching.risk:
         count = min(count, off / risk)
     return count
 

@@ -12,6 +12,8 @@ from rotawatt.model.values.spec import Spec
 OVERLOAD = "a demand above 1"
 """The one rule that no key switches on: such a load needs more than N channels."""
 
+# The allow-lists, side by side. A rule that is on none makes every shortcut step aside.
+
 MEMORYLESS = (
     *("channel.standby_rate", "switching.on_failure", "switching.dropout", "common_cause.beta"),
     *("common_cause.bus_fault", "control.unit_rate", "control.central_rate", "maintenance.repair_time"),
@@ -20,7 +22,45 @@ MEMORYLESS = (
 """The rules under which like channels fail at constant rates, known at once, and nothing goes by a clock."""
 
 UNEQUAL = ("channel.failure_rate as a list", "channel.standby_rate as a list", "channel.imbalance")
-"""Those that only make such channels differ. Several allow-lists begin with these two lists."""
+"""Those that only make such channels differ."""
+
+_PLAIN = (
+    *(*MEMORYLESS, *UNEQUAL, OVERLOAD, "converter.need", "channel.derating", "channel.age", "switching.off_failure"),
+    *("[modes]", "modes.while_off", "[rotation]", "rotation.retire", "[sleep]", "sleep.below", "[cost]"),
+    *("maintenance.hidden_standby_failures", "maintenance.service_period", "maintenance.test_period"),
+    *("[mains]", "[feeds]", "[feeds.generator]", "[throttle]"),
+)
+_AGEING = ("[wear]", "[modes]", "modes.life", "modes.law")
+_WITH_A_PAST = (
+    *(*_PLAIN, *_AGEING, "wear.per_start", "modes.per_start", "rotation.queue", "[battery]"),
+    *("maintenance.repair", "maintenance.stock", "maintenance.replace_after", "maintenance.call_out"),
+    *("[profile.demand]", "[profile.ambient]"),
+)
+
+MARKOV = (
+    *(*_PLAIN, "maintenance.detection", "modes.failure_rate as a list", "channel.age as a list"),
+    *("channel.self_heating as a list", "modes.self_heating as a list"),
+)
+"""What `exact` knows."""
+
+RENEWING = (*_AGEING, "switching.on_failure", "switching.off_failure")
+"""What `renewal` knows."""
+
+FORGETFUL = (*_WITH_A_PAST, "rotation.follows")
+"""The rules for which `long_run` knows how long they remember the start, be the channels alike or not."""
+
+FORGETFUL_IF_VISITED = (*FORGETFUL, "maintenance.detection")
+
+ONE_AT_A_TIME = (
+    *("channel.", "wear.", "modes.", "rotation.", "switching.", "efficiency.", "cost.", "mission.", "control."),
+    *("[wear]", "[modes]", "[rotation]", "[efficiency]", "[cost]", "[profile.", "[sleep]", "sleep."),
+    *("maintenance.repair", "maintenance.hidden_standby_failures", "maintenance.crews", "maintenance.stock"),
+    *("maintenance.lead_time", "maintenance.service_period", "maintenance.replace_after", "common_cause.bus_fault"),
+)
+"""The beginnings of the rules under which channels are lost one by one, and are seen to be."""
+
+SKIPPABLE = (*_WITH_A_PAST, "maintenance.detection", "[rotation.timetable]")
+"""Between two events that end a jump of the walk, these add only to exposures, hours, starts and energy."""
 
 _SEEN_BY_A_POLICY = ("switching.off_failure", "channel.age", "channel.self_heating", "profile.")
 """A user's own rule of rotation may give these an effect that the scenario alone does not."""
@@ -29,16 +69,16 @@ _SEEN_BY_A_POLICY = ("switching.off_failure", "channel.age", "channel.self_heati
 def in_use(scenario: Tables) -> list[str]:
     """The rules that take `scenario` beyond like channels at one constant rate.
 
-    A table is named as "[wear]", a key as "wear.per_start", and values that differ by channel as "wear.life as a list".
+    A table is named as "[wear]", a key as "sleep.below", and values that differ by channel as "wear.life as a list".
     The user's names of modes and feeds are left out: "[modes]", "modes.while_off", "[feeds.generator]". Any key away
     from its default is in use, unless it is `basic` to its table or among the `idle_keys`.
     """
     return list(_in_use(scenario))
 
 
-def beyond(scenario: Tables, known: Collection[str]) -> list[str]:
-    """The rules in use that are not among `known`. A method lists what it knows, so a new rule is never ignored."""
-    return [name for name in _in_use(scenario) if name not in known]
+def beyond(scenario: Tables, known: Collection[str], *, any_list: bool = False) -> list[str]:
+    """The rules in use that are not among `known`. With `any_list`, every key may differ by channel."""
+    return [name for name in _in_use(scenario) if name not in known and not (any_list and name.endswith(" as a list"))]
 
 
 @remembered

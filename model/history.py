@@ -22,7 +22,7 @@ CHANNELS_SHOWN = 24  # in a summary
 
 
 class Outage(NamedTuple):
-    """A time down. One that the history's end cuts short is not `restored`; a dropout ends as it starts."""
+    """A time down. One that the history's end cuts short is not `restored`. One may have no length."""
 
     start: float
     end: float

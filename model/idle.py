@@ -164,7 +164,7 @@ def _spares(scenario: Tables) -> _Idle:
         keys = ["channel.standby_rate", "maintenance.hidden_standby_failures", "efficiency.standby_power"]
         keys += [f"{table}.while_off" for table in tables]
         keys += ["switching.dropout"] * bool(scenario.dropout)
-        keys += ["maintenance.test_period"] * (scenario.maintenance.detection == 1)
+        keys += ["maintenance.test_period"] * (not scenario.maintenance.missed)
         if not _comes_back(scenario):
             keys += ["switching.on_failure", *(f"{table}.per_start" for table in tables)]
         yield keys, "no channel is ever off"

@@ -18,8 +18,8 @@ class Mishap(NamedTuple):
 
     - "switch_on", "switch_off": the channel fails as it is switched.
     - "worn_at_start": the age that a start adds to the `mode` wears the channel out.
-    - "bus_fault", "unseen": the channel's failure pulls the bus down, or goes unseen.
-    - "dropout": the bus drops while spares start, after a failure, a feed's death or a step of the load.
+    - `service.BUS_FAULT`, "unseen": the channel's failure pulls the bus down, or goes unseen.
+    - `service.DROPOUT`: the bus drops while spares start, after a failure, a feed's death or a step of the load.
     - "generator_no_start": the feed's generator does not take over when its start time is up.
     - "battery": the battery proves empty as it is called on.
     """

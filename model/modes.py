@@ -24,7 +24,7 @@ class Mode(NamedTuple):
     laws: tuple[Law, ...]  # `count` is in them
     stress: StressLaw
     self_heating: tuple[float, ...]  # kelvin at full load
-    ageing: bool = False  # it counts as wear and starts at the channel's age; else it is constant, and shares in beta
+    ageing: bool = False  # it counts as wear and starts at the channel's age; else it is constant, and has shocks
     while_on: float = 1.0
     while_off: float = 0.0
     per_start: float = 0.0  # hours that a start adds
@@ -77,6 +77,11 @@ def _named(scenario: Tables, name: str, spec: ModeSpec) -> Mode:
         stress = stress._replace(reference=spec.reference_temperature)
     heating = scenario.self_heatings if spec.self_heating is None else lists.each(spec.self_heating, count)
     return Mode(name, laws, stress, heating, spec.ages, while_off=spec.while_off, per_start=spec.per_start)
+
+
+def switching_harms(scenario: Tables) -> bool:
+    """Whether being switched can fail a channel, or ages it."""
+    return bool(scenario.switching.risk) or any(mode.per_start for mode in mode_table(scenario))
 
 
 def loss_causes(scenario: Tables) -> tuple[str, ...]:

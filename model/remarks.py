@@ -71,10 +71,11 @@ def _switching(scenario: Scenario) -> Iterator[str]:
     control = scenario.control
     if scenario.switching.on_failure == 1 and "switching.on_failure" not in idle_keys(scenario):
         yield "With switching.on_failure = 1, no spare ever starts."
+    bus = "drops" if scenario.switching.stated_dropout else "holds up"
     for key in "start_time", "hold_up":
         if (hours := getattr(scenario.switching, key) or 0) > _SLOWEST_START:
             yield (
-                f"switching.{key} is {hours:g} hours, and the dropout is then {scenario.dropout:g}. "
+                f"switching.{key} is {hours:g} hours, so the bus {bus} while a spare starts. "
                 'If you mean less, give the unit, as in "20 ms".'
             )
     for mode in mode_table(scenario):

@@ -14,9 +14,19 @@ from rotawatt.model.figures.skewed import Columns
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.units import YEAR
 
-OUTAGE_CAUSES = ("too_few_channels", "shock", "feed", "bus_fault", "dropout", "load_step", "central_node")
+CAUSE_WORDS = {
+    "too_few_channels": "too few channels",
+    "shock": "common-cause shocks",
+    "feed": "outages of the feeds",
+    "bus_fault": "bus faults",
+    "dropout": "dropouts while a spare starts",
+    "load_step": "steps of the load",
+    "central_node": "the central node",
+}
+OUTAGE_CAUSES = tuple(CAUSE_WORDS)
 """What takes a converter down. Where several do in one instant, the one that stands later here is the cause."""
 
+TOO_FEW_CHANNELS, SHOCK, FEED, BUS_FAULT, DROPOUT, LOAD_STEP, CENTRAL_NODE = OUTAGE_CAUSES
 
 DOWNTIME_COLUMNS = tuple(f"hours_down_{cause}" for cause in OUTAGE_CAUSES)
 """The hours down, by the cause with which each outage began."""
@@ -31,7 +41,7 @@ HOURS_DOWN, REPLACEMENTS, STARTS, ENERGY_LOST, HOURS_ON_BATTERY, HOURS_THROTTLED
 FIRST_CAUSE = COLUMNS.index(OUTAGE_CAUSES[0])
 FIRST_DOWNTIME = COLUMNS.index(DOWNTIME_COLUMNS[0])
 
-TIMELESS_CAUSES = ("dropout", "load_step")
+TIMELESS_CAUSES = (DROPOUT, LOAD_STEP)
 """Those whose outages have no length."""
 
 MINUTES_A_YEAR = 60 * YEAR
@@ -219,7 +229,7 @@ def _share(part: Estimate, others: list[Estimate]) -> Estimate:
 
 def shortage_cause(so_far: str, feed_dead: bool, shock: bool) -> str:
     """The cause of a shortage that lasts. A battery or a throttle may put its outage off until that is gone."""
-    now = "feed" if feed_dead else "shock" if shock else OUTAGE_CAUSES[0]
+    now = FEED if feed_dead else SHOCK if shock else TOO_FEW_CHANNELS
     return max(so_far, now, key=OUTAGE_CAUSES.index) if so_far else now
 
 
@@ -228,13 +238,13 @@ def possible_causes(scenario: Scenario) -> list[str]:
     common = scenario.common_cause
     sources = (scenario.mains, *scenario.feeds.values())
     present = {
-        "too_few_channels": True,
-        "shock": common.beta,
-        "feed": any(source and source.kinds for source in sources),
-        "bus_fault": common.bus_fault,
-        "dropout": scenario.dropout,
-        "load_step": scenario.dropout and scenario.sleep and not scenario.sleep.warned,
-        "central_node": scenario.node_outage_rate,
+        TOO_FEW_CHANNELS: True,
+        SHOCK: common.beta,
+        FEED: any(source and source.kinds for source in sources),
+        BUS_FAULT: common.bus_fault,
+        DROPOUT: scenario.dropout,
+        LOAD_STEP: scenario.dropout and scenario.sleep and not scenario.sleep.warned,
+        CENTRAL_NODE: scenario.node_outage_rate,
     }
     return [cause for cause in OUTAGE_CAUSES if present[cause]]
 

@@ -10,13 +10,7 @@ from rotawatt.model.scenario import Scenario
 KEY = "switching.dropout"
 OTHER_END = 1.0
 
-_ONE_AT_A_TIME = (
-    *("channel.", "wear.", "modes.", "rotation.", "switching.", "efficiency.", "cost.", "mission.", "control."),
-    *("[wear]", "[modes]", "[rotation]", "[efficiency]", "[cost]", "[profile.", "[sleep]", "sleep."),
-    *("maintenance.repair", "maintenance.hidden_standby_failures", "maintenance.crews", "maintenance.stock"),
-    *("maintenance.lead_time", "maintenance.service_period", "maintenance.replace_after", "common_cause.bus_fault"),
-)
-"""The beginnings of the rules under which channels are lost one by one, and are seen to be."""
+SAY_WHICH = f"To say whether the bus holds up, give {KEY}, or start_time and hold_up."
 
 
 def other_end(scenario: Scenario) -> Scenario | None:
@@ -29,7 +23,8 @@ def other_end(scenario: Scenario) -> Scenario | None:
     layout = scenario.converter
     if scenario.wanted(min(scenario.demand_range), min(scenario.ambient_range)) == layout.channels:
         return None
-    singly = not scenario.shares_units and all(rule.startswith(_ONE_AT_A_TIME) for rule in features.in_use(scenario))
+    used = features.in_use(scenario)
+    singly = not scenario.shares_units and all(rule.startswith(features.ONE_AT_A_TIME) for rule in used)
     return None if singly and _one_to_spare(scenario) else scenario.replace({KEY: OTHER_END})
 
 

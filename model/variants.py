@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from statistics import fmean
 from typing import Any
 
+from rotawatt.model import unsaid
 from rotawatt.model.keys import described, given
 from rotawatt.model.migration import migrated
 from rotawatt.model.scenario import Scenario
@@ -146,12 +147,17 @@ def reset(scenario: Scenario, table: str = "", /, **harmless: Any) -> dict[str, 
     return {name: harmless[field] for name, field in fields.items() if field in harmless}
 
 
+def harmless_switching(scenario: Scenario) -> dict[str, Any]:
+    """The changes after which being switched does a channel no harm."""
+    return reset(scenario, "switching.", on_failure=0, off_failure=0) | reset(scenario, per_start=0)
+
+
 def faultless(scenario: Scenario) -> Scenario:
     """The same layout, load and site, with nothing in the converter that can fail."""
     tables = {name: table for name in _AROUND_THE_CHANNELS if (table := getattr(scenario, name))}
     channel = {name: getattr(scenario.channel, name) for name in _OF_A_SOUND_CHANNEL} | {"failure_rate": NEVER}
     mission = {"duration": scenario.mission.duration}
-    return Scenario.from_dict(tables | {"channel": channel, "switching": {"dropout": 0}, "mission": mission})
+    return Scenario.from_dict(tables | {"channel": channel, "mission": mission}).replace({unsaid.KEY: 0})
 
 
 def site_alone(scenario: Scenario) -> Scenario:
@@ -216,7 +222,7 @@ def as_written(scenario: Scenario, key: str, value: Any) -> tuple[str, Any]:
         return "converter.power", value * layout.needed * rating
     if key == "battery.reserve" and scenario.battery and scenario.battery.capacity:
         return "battery.capacity", value * layout.needed * rating
-    if key == "switching.dropout" and value == 0 and scenario.switching.start_time is not None:
+    if key == unsaid.KEY and value == 0 and scenario.switching.start_time is not None:
         return "switching.hold_up", scenario.switching.start_time
     table, (*path, field) = about.table(scenario), described(about.stands_for or key).path
     typed = ".".join([*path, table.typed_as(field) if table else field])

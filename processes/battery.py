@@ -37,8 +37,8 @@ class Battery:
     def follow(self, on: int, conditions: Conditions) -> None:
         """Give what `on` channels lack under these conditions, or take what they have to spare."""
         load = self._site.scenario.load(conditions.demand)
-        derating = self._site.blueprint.derating(conditions.ambient)
-        flow = supply.battery_flow(on, conditions.need, load, derating, self._fastest)
+        usable = self._site.blueprint.usable(conditions.ambient)
+        flow = supply.battery_flow(on, conditions.need, load, usable, self._fastest)
         if flow > 0 and self.full:
             flow = 0.0
         if flow != self._flow:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from rotawatt.model import stress
-from rotawatt.model.modes import mode_table
+from rotawatt.model.modes import mode_table, switching_harms
 from rotawatt.model.queues import first_queues
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.stress import Conditions
@@ -41,30 +41,31 @@ class Blueprint:
         self.visited = scenario.visited
         self.called_out = scenario.called_out
         self.tested = scenario.tested
-        self.dropout = scenario.dropout
-        self.on_failure = scenario.switching.on_failure
-        self.off_failure = scenario.switching.off_failure
+        self.gap_risk = scenario.dropout
+        self.start_risk = scenario.switching.on_failure
+        self.stop_risk = scenario.switching.off_failure
         self.minimum = scenario.throttle.minimum if scenario.throttle else math.inf
         self.feeds = dict(scenario.supplies)
         self.repair_law = scenario.maintenance.repair_law
         self.modes = mode_table(scenario)
         self.ageing = [row for row, mode in enumerate(self.modes) if mode.ageing]
-        self.per_start = [(row, mode.per_start) for row, mode in enumerate(self.modes) if mode.per_start]
-        self.unseen = 1 - scenario.maintenance.detection
+        self.start_ages = [(row, mode.per_start) for row, mode in enumerate(self.modes) if mode.per_start]
+        self.missed = scenario.maintenance.missed
         self.hides = scenario.maintenance.hidden_standby_failures
-        self.shorts = scenario.common_cause.bus_fault
-        self.risky_switching = bool(self.on_failure or self.off_failure or self.per_start or self.unseen or self.hides)
+        self.short_risk = scenario.common_cause.bus_fault
+        self.risky_switching = bool(switching_harms(scenario) or self.missed or self.hides)
         self.ages = scenario.ages
         self.laws = [tuple(mode.laws[place] for mode in self.modes) for place in range(len(self.ages))]  # by channel
         self.units = scenario.units
-        self.followed = bool(self.units or scenario.common_cause.beta or scenario.battery or scenario.efficiency)
+        self.shock_share = scenario.common_cause.beta
+        self.followed = bool(self.units or self.shock_share or scenario.battery or scenario.efficiency)
         self.self_heatings = scenario.self_heatings
         self._stress_law = stress.law_of(scenario.channel)
         self._first_alike = self._find_alike()
         self._even_burdens = lru_cache(maxsize=max(100, 100_000 // len(self.ages)))(self._evenly)
         self.need = lru_cache(maxsize=10_000)(scenario.need)
         self.wanted = lru_cache(maxsize=10_000)(scenario.wanted)
-        self.derating = lru_cache(maxsize=10_000)(scenario.derating)
+        self.usable = lru_cache(maxsize=10_000)(scenario.derating)
         self.belows = scenario.sleep.belows if scenario.sleep else ()
         self.first_burdens = self.burdens(self.queues.working, self.conditions)
 
@@ -102,7 +103,7 @@ class Blueprint:
             pace = mode.pace(place, ambient, load, heating, offset)
             rates.append(0.0 if mode.ageing else pace / mode.laws[place].scale)
             if not mode.ageing:
-                pace *= 1 - scenario.common_cause.beta
+                pace *= 1 - self.shock_share
             if pace > 0:
                 on.append((row, pace))
             if pace := mode.pace_off(ambient):

@@ -65,7 +65,7 @@ class Bus:
         """Add what follows the channels that are on."""
         scenario = site.scenario
         self.units = [ControlUnit(site, *unit, self.channels) for unit in enumerate(site.blueprint.units, 1)]
-        self.shocks = CommonCause(site, self.channels) if scenario.common_cause.beta else None
+        self.shocks = CommonCause(site, self.channels) if site.blueprint.shock_share else None
         self.battery = Battery(site, scenario.battery) if scenario.battery else None
         self.meter = Meter(site.env, scenario.efficiency) if scenario.efficiency else None
 

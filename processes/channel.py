@@ -3,6 +3,7 @@
 import math
 
 from rotawatt.model.history import Account
+from rotawatt.model.service import BUS_FAULT
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
 from rotawatt.processes.messages import NOTED, STOP, SWITCH_OFF, SWITCH_ON, ChannelFailed, FailedUnseen
@@ -181,9 +182,9 @@ class Channel:
         site = self._site
         if self.fault:
             self.be_found()
-        elif site.blueprint.per_start and (mode := self._age_by_a_start()):
+        elif site.blueprint.start_ages and (mode := self._age_by_a_start()):
             self._die(mode, FAILED)
-        elif (risk := site.blueprint.on_failure) and site.happens(risk, "switch_on", self.number):
+        elif (risk := site.blueprint.start_risk) and site.happens(risk, "switch_on", self.number):
             self._die("switch_on", FAILED)
         return self.fault == FAILED
 
@@ -191,7 +192,7 @@ class Channel:
         site = self._site
         if self.fault:
             self.be_found()
-        elif (risk := site.blueprint.off_failure) and site.happens(risk, "switch_off", self.number):
+        elif (risk := site.blueprint.stop_risk) and site.happens(risk, "switch_off", self.number):
             self._die("switch_off", FAILED)
         return self.fault == FAILED
 
@@ -199,7 +200,7 @@ class Channel:
         """The name of the mode that this wears out, if any."""
         site = self._site
         worn = ""
-        for row, hours in site.blueprint.per_start:
+        for row, hours in site.blueprint.start_ages:
             self._exposures[row] += hours
             if self._exposures[row] >= self._lives[row] and not worn:
                 worn = site.blueprint.modes[row].name
@@ -215,11 +216,11 @@ class Channel:
         elif self.place == OFF and blueprint.hides:
             self._die(cause, HIDDEN)
             site.inbox.put(NOTED)
-        elif own_while_on and blueprint.shorts and site.happens(blueprint.shorts, "bus_fault", self.number):
+        elif own_while_on and blueprint.short_risk and site.happens(blueprint.short_risk, BUS_FAULT, self.number):
             self._die(cause, FAILED)
-            site.note("channel", "bus_fault", channel=self.number)
+            site.note("channel", BUS_FAULT, channel=self.number)
             site.inbox.put(ChannelFailed(self.number, True))
-        elif own_while_on and blueprint.unseen and site.happens(blueprint.unseen, "unseen", self.number):
+        elif own_while_on and blueprint.missed and site.happens(blueprint.missed, "unseen", self.number):
             self._die(cause, UNSEEN)
             site.inbox.put(FailedUnseen(self.number))
         else:

@@ -56,5 +56,4 @@ def observe(site: Site, conditions: Conditions, counts: tuple[int, int, int], ch
     for channel, heating in zip(channels.values(), site.blueprint.self_heatings, strict=True):
         channel.account()
         rows.append((channel.hours_run, channel.starts, channel.wear, heating))
-    hours_on, starts, wear, self_heating = np.array(rows).T
-    return Now(site.time, conditions.demand, conditions.ambient, *counts, hours_on, starts, wear, self_heating)
+    return Now(site.time, conditions.demand, conditions.ambient, *counts, *np.array(rows).T)

@@ -3,7 +3,7 @@
 from rotawatt.model import supply
 from rotawatt.model.choices import RUN_TIE
 from rotawatt.model.policy import Policy
-from rotawatt.model.service import shortage_cause
+from rotawatt.model.service import BUS_FAULT, CENTRAL_NODE, DROPOUT, LOAD_STEP, shortage_cause
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
 from rotawatt.processes.adviser import Reason
@@ -116,12 +116,12 @@ class ControlNode:
     def _respond(self, report: Report) -> Steps:
         """Take in the news, bring the number on to the target, and tell the watch where that leaves the converter.
 
-        A dip can be a dropout if the converter was up before it, and the spares bring it up again.
+        A dip can drop the bus if the converter was up before it, and the spares bring it up again.
         """
         gear = self.gear
         was_up = self.ledger.state == supply.UP
         stepped = isinstance(report, Changed)
-        blow = self._step_blow(report) if isinstance(report, Changed) else "dropout"
+        blow = self._step_blow(report) if isinstance(report, Changed) else DROPOUT
         self._hear(report)
         if report is TEST_SPARES and not self._frozen:
             self.site.note("control", "test")
@@ -130,7 +130,7 @@ class ControlNode:
         if not self._frozen:
             yield from gear.bring_to(self.target, stepped and not gear.lost)
         if gear.unseen and self._short():
-            dip = self._feel(dip or "dropout")
+            dip = self._feel(dip or DROPOUT)
             if not self._frozen:
                 yield from gear.bring_to(self.target, waking=False)
         short = self._short()
@@ -141,15 +141,15 @@ class ControlNode:
             if not self.watch.final:
                 self._keep_ledger(supply.DOWN if trouble else state)
         elif dip and self.watch.calm:
-            trouble = dip if self.site.happens(self.site.blueprint.dropout, "dropout") else ""
+            trouble = dip if self.site.happens(self.site.blueprint.gap_risk, DROPOUT) else ""
         if trouble or not self.watch.calm:
             self.watch.hear(trouble)
 
     def _step_blow(self, report: Changed) -> str:
-        """The cause of a dropout that this step could bring; nothing if the spares can start in good time."""
+        """The cause of the dip that this step could bring; nothing if the spares can start in good time."""
         sleep = self.site.scenario.sleep
         rises = report.conditions.demand > self.bus.conditions.demand
-        return "load_step" if rises and not (sleep and sleep.warned) else ""
+        return LOAD_STEP if rises and not (sleep and sleep.warned) else ""
 
     def _feel(self, blow: str) -> str:
         """A shortage shows up the unseen failures. Gives `blow` back if nothing carries the load while spares start."""
@@ -166,9 +166,9 @@ class ControlNode:
     def _trouble(self, state: int) -> str:
         """Why the converter is down, where its channels and battery would leave it in `state`; or nothing."""
         if self._frozen and self.site.scenario.node_outage_rate:
-            return "central_node"
+            return CENTRAL_NODE
         if self.bus.faults:
-            return "bus_fault"
+            return BUS_FAULT
         return self._shortage if state == supply.DOWN else ""
 
     def _keep_ledger(self, state: int) -> None:
@@ -181,7 +181,7 @@ class ControlNode:
         match report:
             case ChannelFailed():
                 gear.lose(report.number)
-                if report.bus_fault:
+                if report.shorted:
                     self.bus.faults.add(report.number)
             case Changed():
                 self.bus.meet(report.conditions)

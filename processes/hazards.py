@@ -82,7 +82,7 @@ class CommonCause(Hazard):
         """From now on the channels that are on have these `burdens`."""
         self._burdens = burdens
         mean = math.fsum(sum(burden.rates) for burden in burdens) / len(burdens) if burdens else 0.0
-        self.set_rate(self._site.scenario.common_cause.beta * mean)
+        self.set_rate(self._site.blueprint.shock_share * mean)
 
     def _harm(self) -> None:
         site = self._site

@@ -47,10 +47,10 @@ class Strike:
 
 @dataclass(slots=True)
 class ChannelFailed:
-    """A channel is known to have failed. With a `bus_fault` it pulls the bus down until it is replaced."""
+    """A channel is known to have failed. One that has `shorted` pulls the bus down until it is replaced."""
 
     number: int
-    bus_fault: bool
+    shorted: bool
 
 
 @dataclass(slots=True)

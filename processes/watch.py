@@ -6,12 +6,10 @@ from collections.abc import Callable
 import simpy
 
 from rotawatt.model import supply
-from rotawatt.model.service import OUTAGE_CAUSES
+from rotawatt.model.service import OUTAGE_CAUSES, TIMELESS_CAUSES
 from rotawatt.model.stress import Conditions
 from rotawatt.processes.events import VERDICT, Alarm, Steps
 from rotawatt.processes.site import Site
-
-_DIPS = ("dropout", "load_step")  # outages of no length
 
 
 class Ledger:
@@ -37,7 +35,7 @@ class Ledger:
         load = self._site.scenario.load(conditions.demand)
         self.state = state
         if state == supply.THROTTLED:
-            self._lacking = supply.shortfall(on, load, self._site.blueprint.derating(conditions.ambient))
+            self._lacking = supply.shortfall(on, load, self._site.blueprint.usable(conditions.ambient))
         else:
             self._lacking = load if state == supply.DOWN else 0.0
 
@@ -87,10 +85,10 @@ class Watch:
         site = self._site
         yield from site.appointment(site.env.now, VERDICT)
         heard, self._heard = self._heard, []
-        down = heard[-1] not in ("", *_DIPS)
+        down = heard[-1] not in ("", *TIMELESS_CAUSES)
         if self.up and down:
-            self._go_down(max(set(heard) - {"", *_DIPS}, key=OUTAGE_CAUSES.index))
-        elif self.up and (dips := [dip for dip in _DIPS if dip in heard]):
+            self._go_down(max(set(heard) - {"", *TIMELESS_CAUSES}, key=OUTAGE_CAUSES.index))
+        elif self.up and (dips := [dip for dip in TIMELESS_CAUSES if dip in heard]):
             self._go_down(dips[-1])
             yield Alarm(site.env, site.env.now, VERDICT)  # who waited for the outage can now wait for its end
         if not (self.up or down or site.closed or self._heard):

@@ -62,7 +62,7 @@ def _detection(scenario: Scenario) -> str:
     unseen = []
     if scenario.hides:
         unseen.append("A spare's failure stays unknown until someone tries to start it, or comes on a visit.")
-    if (missed := 1 - scenario.maintenance.detection) > 0:
+    if missed := scenario.maintenance.missed:
         unseen.append(f"Of the failures at work, {share_text(missed)} go unseen until a stop, a test or a shortage.")
     return " ".join(unseen) or "Every failure is known at once, that of a spare too."
 

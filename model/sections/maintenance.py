@@ -118,6 +118,11 @@ class MaintenanceSpec(Spec):
         usual=(168, 4380),
     )
 
+    @property
+    def missed(self) -> float:
+        """The probability that the failure of a channel that is on goes unseen."""
+        return 1 - self.detection
+
     @cached_property
     def repair_law(self) -> Law | None:
         """The law of a repair's length; None if it is exactly `repair_time`, or if there is no repair."""

@@ -44,7 +44,7 @@ _Halving = Annotated[float, ranged(1, 1000, units.kelvin, "K")]
 
 
 def _activation_energy(label: str) -> Any:
-    return key(label, ACTIVATION, "Its own; by default the channel's.", None, usual=(0.3, 1))
+    return key(label, ACTIVATION, "Its own; by default the channel's.", None, usual=(0.3, 1), basic=True)
 
 
 def _halves_every() -> Any:
@@ -54,6 +54,7 @@ def _halves_every() -> Any:
         "The warming that halves the life, in place of that.",
         None,
         usual=(8, 20),
+        basic=True,
     )
 
 

@@ -48,6 +48,11 @@ class SwitchingSpec(Spec):
     )
 
     @property
+    def risk(self) -> float:
+        """About the probability that a start and a stop cost a channel."""
+        return self.on_failure + self.off_failure
+
+    @property
     def stated_dropout(self) -> float | None:
         """The dropout as it is given or as the two times imply it; None if the scenario does not say."""
         if self.start_time is None or self.hold_up is None:
@@ -108,7 +113,7 @@ class ControlSpec(Spec):
     unit_rate: Rate = key(
         "failure rate of a control unit",
         RATE,
-        "Of each control unit, at `reference_temperature`.",
+        "Of each control unit, at the channel's reference temperature.",
         0.0,
         better=LESS,
         usual=(1e-8, 2e-6),

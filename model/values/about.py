@@ -47,7 +47,7 @@ STRUCTURE = Kind("structure")
 
 
 class StandIn(NamedTuple):
-    """Another key by which a field may be given, as `mtbf` gives `failure_rate`."""
+    """Another key by which a field may be given, as an MTBF gives a rate."""
 
     name: str
     label: str

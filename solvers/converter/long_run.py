@@ -15,21 +15,6 @@ from rotawatt.model.laws import Law
 from rotawatt.model.modes import mode_table
 from rotawatt.model.scenario import Scenario
 
-_WITHOUT_MEMORY = (  # but for that of a repair
-    *features.MEMORYLESS,
-    *("channel.derating", "converter.need", features.OVERLOAD, "[throttle]", "switching.off_failure", "[cost]"),
-    *("maintenance.call_out", "sleep.below", "rotation.follows"),
-)
-_WITH_KNOWN_MEMORY = (
-    *("[wear]", "wear.activation_energy", "wear.halves_every", "wear.per_start", "channel.age", "channel.imbalance"),
-    *("[modes]", "modes.life", "modes.law", "modes.while_off", "modes.per_start"),
-    *("modes.activation_energy", "modes.halves_every", "modes.reference_temperature", "modes.load_independent"),
-    *("modes.self_heating", "[rotation]", "rotation.queue", "rotation.retire", "maintenance.hidden_standby_failures"),
-    *("maintenance.repair", "maintenance.stock", "maintenance.service_period"),
-    *("maintenance.replace_after", "maintenance.test_period", "[profile.demand]", "[profile.ambient]", "[sleep]"),
-    *("[mains]", "[feeds]", "[feeds.generator]", "[battery]"),
-)
-
 _CYCLES = 30  # of repairs, deliveries or rotations, after which the first ones leave no trace
 _GENERATIONS = 8  # of channels, likewise
 _UNSETTLED = 2e-3  # the relative error of the steady rate that the settling time leaves
@@ -42,8 +27,8 @@ def settling_time(scenario: Scenario) -> float:
     It is inf if the converter never does, or has a rule whose memory is not known here.
     """
     rotation = scenario.rotation
-    known = [*_WITHOUT_MEMORY, *_WITH_KNOWN_MEMORY, *["maintenance.detection"] * scenario.visited]
-    unknown = [rule for rule in features.beyond(scenario, known) if not rule.endswith(" as a list")]
+    known = features.FORGETFUL_IF_VISITED if scenario.visited else features.FORGETFUL
+    unknown = features.beyond(scenario, known, any_list=True)
     if unknown or (rotation and rotation.timetable) or not (scenario.repaired or scenario.visited):
         return math.inf
     cycles = [*(profile.period for profile in scenario.profiles), *scenario.routines.values()]

@@ -24,10 +24,6 @@ from rotawatt.model.values.errors import LimitError, MethodError
 TOLERANCE = 1e-3
 """The relative error that the grid is refined to."""
 
-_KNOWN = (
-    *("[wear]", "wear.activation_energy", "wear.halves_every", "switching.on_failure", "switching.off_failure"),
-    *("[modes]", "modes.life", "modes.law", "modes.activation_energy", "modes.halves_every"),
-)
 _OTHERS = "use --method rare, or fast where failures are common"
 _FIRST_GRID, _ROUNDING = 32, 1e-9
 
@@ -37,7 +33,7 @@ Hazard = Callable[[Floats], Floats]
 
 def obstacle(scenario: Scenario) -> str | None:
     """What keeps the places of `scenario` from being like renewal processes, if anything."""
-    if unknown := features.beyond(scenario, _KNOWN):
+    if unknown := features.beyond(scenario, features.RENEWING):
         return unknown[0]
     layout = scenario.converter
     if _paces(scenario, layout.on) != _paces(scenario, layout.needed):

@@ -16,6 +16,7 @@ from rotawatt.model.policy import Strategy
 from rotawatt.model.remarks import cautions, idle_remarks
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.values.errors import InputError, expect, located
 from rotawatt.model.variants import layout_name, resized
 from rotawatt.reports.inputs import differences
@@ -34,7 +35,7 @@ from rotawatt.studies.searching.split_search import (
     plan_record,
     pointer,
 )
-from rotawatt.studies.searching.verdicts import SAY_WHICH, dropout_notes, ends_record, figure_words, own_target_lines
+from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, own_target_lines
 
 _LIVES_IN_SERVICE = 0.2  # an effort; the tables then show the figures of service, and only the rows have the lives
 

@@ -71,7 +71,7 @@ def design(
 
     Notes
     -----
-    A target is met only if the whole 95% interval meets it, at both ends of a dropout that was not stated.
+    A target is met only if the whole 95% interval meets it, at both ends of what the scenario leaves unsaid.
 
     Examples
     --------

@@ -7,6 +7,7 @@ from rotawatt.model.figures.study import Study
 from rotawatt.model.figures.summary import Rows, Summary
 from rotawatt.model.figures.wording import number_text
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, located
 from rotawatt.model.values.spec import bounded, checked
@@ -16,7 +17,7 @@ from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.searching.costs import Prices, as_price
 from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.sizing import Bounds, Sizing, size, spare_range
-from rotawatt.studies.searching.verdicts import SAY_WHICH, dropout_notes, ends_record, figure_words
+from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words
 
 Ratings = Iterable[float | str] | Mapping[float | str, float]
 

@@ -7,6 +7,7 @@ from rotawatt.model.figures.study import Study, figure_text
 from rotawatt.model.figures.summary import Rows, Summary, counted
 from rotawatt.model.figures.wording import every
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.variants import layout_name, resizing_notes
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
@@ -18,7 +19,7 @@ from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.sizing import Bounds, Sizing, size, spare_range
 from rotawatt.studies.searching.spare_search import ONE_BY_ONE, SpareSearch
 from rotawatt.studies.searching.split_search import design_name, fewest_hot, meeting_use, period_text, plan_record
-from rotawatt.studies.searching.verdicts import SAY_WHICH, dropout_notes, ends_record, figure_words, own_target_lines
+from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, own_target_lines
 
 
 def design_spares(

@@ -10,6 +10,7 @@ from rotawatt.model.figures.study import Study
 from rotawatt.model.figures.summary import Summary
 from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.values import lists
 from rotawatt.model.values.about import LESS, MORE
 from rotawatt.model.values.errors import InputError
@@ -23,7 +24,7 @@ from rotawatt.studies.searching.edits import change_lines, one_line
 from rotawatt.studies.searching.levers import first_that
 from rotawatt.studies.searching.period_search import SCREENING
 from rotawatt.studies.searching.requirement import Requirement
-from rotawatt.studies.searching.verdicts import SAY_WHICH, dropout_notes, ends_record, figure_words, hangs_on_the_bus
+from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, hangs_on_the_bus
 
 _REACH = 1000  # the factor by which the search goes beyond the usual range and the scenario's own value
 _MOST_COUNT = 200

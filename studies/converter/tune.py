@@ -168,7 +168,7 @@ def _why_not(scenario: Scenario, turns: Turns) -> str:
     if not has_memory(scenario):
         found = ", and finding a dead spare is no use without repair" if scenario.hides else ""
         why = f"equal channels at a constant rate have no memory{found}"
-        risky = scenario.switching.on_failure or scenario.switching.off_failure
+        risky = scenario.switching.risk
         return f"{why}; switching only adds failures" if risky else why
     gain = turns.rotated.gain_over(turns.still)
     if gain is None or gain.low <= 0 <= gain.high:

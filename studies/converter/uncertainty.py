@@ -201,7 +201,7 @@ def _means(
 def _if_the_bus_drops(
     judge: Judge, base: Scenario, inputs: Sequence[UncertainInput], places: Floats, failing: Finding, own: Score
 ) -> Estimate | None:
-    """The chance of meeting the target at the other end of a dropout that was not stated, where that may decide."""
+    """The chance of meeting the target at the other end of the unsaid key, where that may decide."""
     other = other_end(base)
     if not (other and failing.requirement) or failing.standing() == "misses":
         return None

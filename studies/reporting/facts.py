@@ -13,7 +13,7 @@ from rotawatt.studies.searching.verdicts import depends, hangs_on_the_bus
 
 
 class Facts(NamedTuple):
-    """`given` and its `result` are the design as it stands, with the other end of an unsaid dropout.
+    """`given` and its `result` are the design as it stands, with the other end of the unsaid key.
 
     `turns` are the periods tried for the advised layout, and `spread` is what the uncertain inputs do. `other_goal` is
     the second target of a scenario that states two.

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from rotawatt.model import unsaid
-from rotawatt.model.answer import CAUSE_WORDS
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.figures.wording import chance_text, downtime_text, duration_text, number_text, share_text
+from rotawatt.model.service import CAUSE_WORDS, DROPOUT
 from rotawatt.model.values.units import YEAR
 from rotawatt.reports import page_charts
 from rotawatt.reports.drawing import drawing
@@ -95,7 +95,7 @@ def _next_step(advice: Advice, standing: str | None) -> str:
         return short.strip()
     meets = ", and meets the target" if advice.goal and standing != "meets" and not advice.remedies else ""
     gives = words.value_of(advice.advised.estimate, write)
-    if advice.advised.worst is not advice.advised and (depends(advice.advised) or "dropout" in advice.reasons):
+    if advice.advised.worst is not advice.advised and (depends(advice.advised) or DROPOUT in advice.reasons):
         gives += f" ({words.value_of(advice.advised.worst.estimate, write)} if the bus drops)"
     return f"{first} With the same channels, that gives {gives}{meets}.{short}"
 

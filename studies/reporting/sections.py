@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from rotawatt.model.answer import CAUSE_WORDS
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.summary import Rows, counted
 from rotawatt.model.figures.wording import chance_text, downtime_text, duration_text, joined, number_text, time_text
 from rotawatt.model.history import History
 from rotawatt.model.result import Result
-from rotawatt.model.service import availability_row
+from rotawatt.model.service import CAUSE_WORDS, availability_row
 from rotawatt.reports import page_charts
 from rotawatt.reports.assumptions import assumptions
 from rotawatt.reports.inputs import input_table, key_words

@@ -71,7 +71,7 @@ class Trial:
 
     @property
     def worst(self) -> "Trial":
-        """The end that decides a target. A dropout has no length, so it adds nothing to the unavailability."""
+        """The end that decides a target. A dip of the bus has no length, so it adds nothing to the unavailability."""
         if self.other_end is None or self.by == "unavailability":
             return self
         other = Trial(self.other_end, self.by)

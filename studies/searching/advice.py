@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.service import DROPOUT
 from rotawatt.model.unsaid import other_end
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
@@ -20,7 +21,7 @@ from rotawatt.studies.searching.verdicts import depends
 class Findings:
     """The finals of the design as `given`, as `advised`, and of the `others` that were weighed.
 
-    The first two have both ends of a dropout that was not stated. `no_hot_spare` is a better design that the rule on
+    The first two have both ends of the unsaid key. `no_hot_spare` is a better design that the rule on
     hot spares forbids. `near` is the range of periods that do about as well as the advised one.
     """
 
@@ -110,7 +111,7 @@ def _for_the_target(
         variant = cautious.best.scenario.replace(switching=scenario.switching)
         (safer,) = judging.at_both_ends([variant])
         if meets(variant) or (best.scenario.converter.hot == 0 and safer.worst.beats(best.worst, AS_WELL)):
-            return choice._replace(best=safer, near=cautious.near), ["dropout"]
+            return choice._replace(best=safer, near=cautious.near), [DROPOUT]
     if meets(scenario):
         return choice._replace(best=bench.finals([scenario])[0], near=None), []
     return choice, reasons

@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rotawatt.model.figures.estimate import Estimate, Z
-from rotawatt.model.modes import mode_table
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import LimitError
-from rotawatt.model.variants import reset
+from rotawatt.model.variants import harmless_switching
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
 
@@ -94,18 +93,13 @@ def has_memory(scenario: Scenario) -> bool:
 
 def finds_failures(scenario: Scenario) -> bool:
     """Whether a tick can bring to light a failure that is then dealt with."""
-    return (scenario.hides and scenario.repaired) or scenario.maintenance.detection < 1
+    return (scenario.hides and scenario.repaired) or scenario.maintenance.missed > 0
 
 
 def ages(scenario: Scenario) -> bool:
     """Whether the hazard of some way to fail changes with age."""
     shapes = [mode.shape for mode in (scenario.wear, *scenario.modes.values()) if mode and getattr(mode, "ages", True)]
     return any(shape != 1 for shape in shapes)
-
-
-def switching_harms(scenario: Scenario) -> bool:
-    switching = scenario.switching
-    return bool(switching.on_failure or switching.off_failure or any(mode.per_start for mode in mode_table(scenario)))
 
 
 def rotating_hours(scenario: Scenario) -> float:
@@ -131,9 +125,7 @@ def may_gain(bench: Bench, scenario: Scenario) -> bool:
     """
     if not (bench.costly and scenario.alike and has_memory(scenario) and can_rotate(scenario)):
         return has_memory(scenario)
-    harmless = scenario.replace(
-        reset(scenario, "switching.", on_failure=0, off_failure=0) | reset(scenario, per_start=0)
-    )
+    harmless = scenario.replace(harmless_switching(scenario))
     trials = _screen(bench, harmless, [rotating_hours(scenario) / _BRISK, math.inf], 2 * _SECOND_LOOK)
     brisk, still = trials.values()
     if brisk.doubtful and not still.doubtful:  # such a figure errs on the low side, which flatters the turns

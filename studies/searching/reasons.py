@@ -4,9 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from rotawatt.model import unsaid
+from rotawatt.model.modes import switching_harms
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.service import DROPOUT
 from rotawatt.model.values import lists
-from rotawatt.model.variants import reset
+from rotawatt.model.variants import harmless_switching, reset
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.searching.period_search import (
     NEGLIGIBLE,
@@ -15,7 +18,6 @@ from rotawatt.studies.searching.period_search import (
     can_rotate,
     finds_failures,
     has_memory,
-    switching_harms,
     with_period,
 )
 from rotawatt.studies.searching.rule_search import rule_name
@@ -27,7 +29,7 @@ REASONS = {
     "switching": "there is less switching, which risked more than it gained",
     "rest": "a spare that is off is saved for later",
     "load_sharing": "more channels share the load, so each runs lighter and cooler",
-    "dropout": "a hot spare carries the load while a cold one starts",
+    DROPOUT: "a hot spare carries the load while a cold one starts",
     "starting": "a spare that is on cannot fail to start",
     "standby": "spares fail while off too, so resting them saves little",
     "better_set": "another set of channels is in work, and it fails less",
@@ -70,8 +72,8 @@ def _hot_reason(bench: Bench, given: Scenario, advised: Scenario) -> str:
     freezes = {"central_rate": 0} if given.control.central_failure == "freeze" else {}
     causes = {
         "load_sharing": reset(given, load_independent=1, self_heating=0),
-        "dropout": {"switching.dropout": 0} if given.dropout else {},
-        "starting": reset(given, "switching.", on_failure=0, off_failure=0) | reset(given, per_start=0, **freezes),
+        DROPOUT: {unsaid.KEY: 0} if given.switching.stated_dropout else {},
+        "starting": harmless_switching(given) | reset(given, **freezes),
         "standby": reset(given, standby_rate=0, while_off=0),
     }
     without = {cause: changes for cause, changes in causes.items() if changes}

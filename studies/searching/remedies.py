@@ -75,7 +75,7 @@ def remedies(bench: Bench, scenario: Scenario, allowed: float, min_hot: int) -> 
 
 
 def _holding_bus(bench: Bench, scenario: Scenario, allowed: float) -> Remedy | None:
-    """A dropout of 0, if it is all that the target waits for."""
+    """A bus that holds up, if it is all that the target waits for."""
     (trial,) = bench.finals([scenario])
     if bench.by != "unreliability" or other_end(scenario) is None or not trial.meets(allowed):
         return None

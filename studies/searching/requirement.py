@@ -31,7 +31,7 @@ class Requirement(NamedTuple):
     text: str
 
     def standing(self, trial: Trial) -> Literal["meets", "misses", "open"]:
-        """How `trial` stands. It is open if that is too close to call, or hangs on a dropout that was not stated."""
+        """How `trial` stands. It is open if that is too close to call, or hangs on the unsaid key."""
         trial = trial.through(self.by)
         return "meets" if trial.meets(self.allowed) else "misses" if trial.misses(self.allowed) else "open"
 

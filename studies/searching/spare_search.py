@@ -25,7 +25,7 @@ _FAR_FROM_CERTAIN = 0.3  # near 1, a figure stays level until there are nearly e
 class SpareSearch:
     """`levels` holds the splits of each number of spares tried so far, and `best` the best one of each.
 
-    A split is judged at both ends of a dropout that was not stated, unless the bus is taken to `hold_up`.
+    A split is judged at both ends of the unsaid key, unless the bus is taken to `hold_up`.
     """
 
     def __init__(self, bench: Bench, scenario: Scenario, allowed: float, min_hot: int, hold_up: bool = False) -> None:
@@ -33,7 +33,7 @@ class SpareSearch:
         self._scenario = scenario
         self._allowed = allowed
         self._min_hot = min_hot
-        self._hold_up = hold_up or bench.by == "unavailability"  # to which a dropout adds nothing
+        self._hold_up = hold_up or bench.by == "unavailability"  # to which a dip adds nothing
         self.levels: dict[int, list[Trial]] = {}
         self.best: dict[int, Trial] = {}
         self.skipped: list[str] = []

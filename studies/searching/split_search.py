@@ -46,10 +46,10 @@ class Choice(NamedTuple):
 def fewest_hot(scenario: Scenario, by: str) -> int:
     """The hot spares that advice keeps: one, if there is one, unless the figures count what losing it would cost.
 
-    They do so if the scenario states its dropout. But a dropout has no length, and adds nothing to the unavailability.
+    They do so if the scenario says whether the bus holds up. But a dip adds nothing to the unavailability.
     """
-    dropout = scenario.switching.stated_dropout
-    counted = dropout == 0 or (dropout is not None and by == "unreliability")
+    stated = scenario.switching.stated_dropout
+    counted = stated == 0 or (stated is not None and by == "unreliability")
     return 0 if counted else min(1, scenario.converter.hot)
 
 

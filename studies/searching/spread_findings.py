@@ -74,7 +74,7 @@ class Finding:
 
 
 def overall_standing(standings: Sequence[str | None], unsaid: Estimate | None) -> str | None:
-    """The worst of those against each target. One that hangs on the dropout is open."""
+    """The worst of those against each target. One that hangs on the unsaid key is open."""
     standings = [*standings, "open" if unsaid and unsaid.value < _SURE else None]
     return next((worst for worst in ("misses", "open", "meets") if worst in standings), None)
 

@@ -5,15 +5,14 @@ from typing import Any
 from rotawatt.model.figures.study import value_text
 from rotawatt.model.figures.wording import number_text
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.requirement import Requirement, own_targets
 
-SAY_WHICH = "To say whether the bus holds up, give switching.dropout, or start_time and hold_up."
-
 
 def depends(trial: Trial) -> bool:
-    """Whether a dropout that the scenario does not state would more than double the unreliability."""
+    """Whether the other end of the unsaid key would more than double the unreliability."""
     return bool(trial.result.depends_on)
 
 
@@ -27,7 +26,7 @@ def figure_words(trial: Trial, both: bool = False) -> str:
 
 
 def hangs_on_the_bus(goal: Requirement, trial: Trial) -> bool:
-    """Whether `trial` would meet `goal` if its dropout were known to be 0, and not otherwise."""
+    """Whether `trial` would meet `goal` if the bus were known to hold up, and not otherwise."""
     trial = trial.through(goal.by)
     return trial.ceiling <= goal.allowed < trial.worst.ceiling
 

@@ -20,17 +20,6 @@ from rotawatt.solvers.converter.exact.rules import rotates
 from rotawatt.solvers.converter.exact.solver import Solver, bounded
 from rotawatt.solvers.converter.exact.states import state_space
 
-_KNOWN = (
-    *features.MEMORYLESS,
-    *features.UNEQUAL,
-    *("switching.off_failure", "maintenance.hidden_standby_failures", "maintenance.detection"),
-    *("maintenance.service_period", "maintenance.test_period"),
-    *("[modes]", "modes.failure_rate as a list", "modes.while_off", "modes.activation_energy", "modes.halves_every"),
-    *("channel.self_heating as a list", "modes.self_heating as a list", "channel.age", "channel.age as a list"),
-    *("converter.need", "channel.derating", features.OVERLOAD, "[sleep]", "sleep.below"),
-    *("[mains]", "[feeds]", "[feeds.generator]", "[throttle]"),
-    *("[rotation]", "rotation.retire", "[cost]"),
-)
 _OTHERS = "use --method fast, or rare where failures are rare"
 
 
@@ -41,7 +30,7 @@ def obstacle(scenario: Scenario) -> str | None:
             "[wear]" if scenario.wear else next(f"[modes.{name}]" for name, one in scenario.modes.items() if one.ages)
         )
         return f"{ageing}, which makes rates change with age"
-    if unknown := features.beyond(scenario, _KNOWN):
+    if unknown := features.beyond(scenario, features.MARKOV):
         return ", ".join(unknown)
     if scenario.repaired and scenario.maintenance.repair == "fixed":
         return 'a fixed maintenance.repair_time (it needs repair = "exponential")'
@@ -57,7 +46,7 @@ def obstacle(scenario: Scenario) -> str | None:
 def _rotation_obstacle(scenario: Scenario, rotation: Rotation) -> str | None:
     if rotation.timetable:
         return "rotation.timetable"
-    told_apart = scenario.hides or scenario.maintenance.detection < 1 or not scenario.alike
+    told_apart = scenario.hides or scenario.maintenance.missed or not scenario.alike
     hours_differ = rotates(scenario) or scenario.fed or any(scenario.ages)
     for key, rule in (("queue", rotation.queue), ("retire", rotation.retire)):
         if rule.endswith("run") and told_apart and hours_differ:

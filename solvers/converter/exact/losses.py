@@ -34,8 +34,8 @@ class Losses:
         self._of_a_unit = scenario.unit_rate_at(self._start.ambient)
         self._resting = [(mode, pace) for mode in self._modes if (pace := mode.pace_off(self._start.ambient))]
         self._known: dict[tuple[int, float, float], dict[str, float]] = {}
-        fault, seen = scenario.common_cause.bus_fault, scenario.maintenance.detection
-        ways = {OWN: (1 - fault) * seen, UNSEEN: (1 - fault) * (1 - seen), BUS_FAULT: fault}
+        fault, missed = scenario.common_cause.bus_fault, scenario.maintenance.missed
+        ways = {OWN: (1 - fault) * (1 - missed), UNSEEN: (1 - fault) * missed, BUS_FAULT: fault}
         self._ways = [(kind, share) for kind, share in ways.items() if share]
 
     def loads(self, on: Sequence[int]) -> list[tuple[float, float]]:

@@ -47,7 +47,7 @@ class Lumper:
 
     def __init__(self, scenario: Scenario) -> None:
         count = scenario.converter.channels
-        unnoticed = scenario.hides or scenario.maintenance.detection < 1
+        unnoticed = scenario.hides or scenario.maintenance.missed > 0
         self.alike = scenario.alike and not (unnoticed and scenario.fed)
         self.crews = int(min(scenario.maintenance.crews, count)) if scenario.repaired else 0
         self._maintained = scenario.maintained
@@ -71,7 +71,7 @@ class Lumper:
         self._units_of_kind: dict[tuple[int, ...], list[int]] = defaultdict(list)
         for unit, kind in self._kind.items():
             self._units_of_kind[kind].append(unit)
-        self._distinct = len(ranks) == count or self.returns or scenario.maintenance.detection < 1
+        self._distinct = len(ranks) == count or self.returns or scenario.maintenance.missed > 0
 
     def named(self, state: State, rotating: bool) -> State:
         """The representative of `state`. Unless it is `rotating`, the working queue's order does not matter."""

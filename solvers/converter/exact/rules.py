@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rotawatt.model import supply
 from rotawatt.model.queues import Queues, first_queues
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.service import shortage_cause
+from rotawatt.model.service import BUS_FAULT, CENTRAL_NODE, DROPOUT, shortage_cause
 from rotawatt.solvers.converter.exact import losses
 from rotawatt.solvers.converter.exact.feeds import Feeds
 from rotawatt.solvers.converter.exact.losses import Loss, Losses
@@ -43,8 +43,7 @@ def rotates(scenario: Scenario) -> bool:
     rotation = scenario.rotation
     if rotation is None or min(rotation.periods) >= rotation.end:
         return False
-    harmless = scenario.switching.on_failure == scenario.switching.off_failure == 0
-    return not (scenario.alike and harmless and not scenario.hides and scenario.maintenance.detection == 1)
+    return bool(scenario.switching.risk or scenario.hides or scenario.maintenance.missed) or not scenario.alike
 
 
 class Rules:
@@ -70,7 +69,7 @@ class Rules:
         self._lasting = self.returns or through_outages
         self._hides = scenario.hides and (self._rotates or self._lasting)
         # Where ticks find unseen failures, a failure's place in the working queue matters even among like channels.
-        self._one_for_all = self._lumper.alike and not (self._rotates and scenario.maintenance.detection < 1)
+        self._one_for_all = self._lumper.alike and not (self._rotates and scenario.maintenance.missed)
 
     def first(self) -> State:
         return self.named(State(first_queues(self._scenario), sources=self._feeds.first))
@@ -99,7 +98,7 @@ class Rules:
                 self._lose(state, loss, outcomes)
         if (rate := self._scenario.control.central_rate) and not state.frozen:
             after = state if self._lasting else _without(state, sorted(state.hidden))
-            self._settle(after._replace(frozen=True), rate, outcomes, "central_node" if self.is_up(state) else None)
+            self._settle(after._replace(frozen=True), rate, outcomes, CENTRAL_NODE if self.is_up(state) else None)
         if law := self._scenario.maintenance.repair_law:
             self._repairs(state, 1 / law.mean, outcomes)
         for sources, rate in self._feeds.changes(state.sources):
@@ -138,7 +137,7 @@ class Rules:
             after = after._replace(faults=after.faults.union(loss.channels))
         if loss.kind == losses.SHOCK:
             after = after._replace(shortage=shortage_cause(after.shortage, False, True))
-        outage = "bus_fault" if loss.kind == losses.BUS_FAULT else _SHORTAGE
+        outage = BUS_FAULT if loss.kind == losses.BUS_FAULT else _SHORTAGE
         self._refill(after, loss.rate, outcomes, outage if self.is_up(state) else None)
 
     def _fed(self, state: State, sources: Sources) -> State:
@@ -247,7 +246,7 @@ class Rules:
             outcomes[state] += rate * (1 - dropout)
         if dropout > 0:
             outcomes[Dropout(state) if self._through else None] += rate * dropout
-            outcomes["dropout"] += rate * dropout
+            outcomes[DROPOUT] += rate * dropout
 
     def _start(self, state: State, spare: int, weight: float, outcomes: Outcomes) -> list[tuple[bool, float]]:
         """Whether `spare` starts, with the chance of each answer."""
