@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
 
 from rotawatt.model.channel_life import ChannelLife, channel_life
 from rotawatt.model.figures.doubt import Doubt
@@ -19,6 +19,8 @@ CAUSES = ("random", "wear", "standby", *OTHER_LOSSES)
 """The keys that `Result.causes` always has. The names of [modes] join them."""
 
 _NO_LOSSES = dict.fromkeys(CAUSES, Estimate(0.0, 0.0, 0.0))
+
+Figure = TypeVar("Figure")
 
 CURVE_COLUMNS = ("time", "unreliability", "low", "high")
 
@@ -39,6 +41,19 @@ class Dependence(NamedTuple):
     def from_dict(cls, data: Mapping[str, Any]) -> "Dependence":
         down = data["unavailability"] and Estimate(**data["unavailability"])
         return cls(data["key"], data["value"], Estimate(**data["unreliability"]), down)
+
+
+class _OfService(Generic[Figure]):
+    """A figure of a result's `service`, as an attribute of the result. It is None without a service."""
+
+    def __init__(self, meaning: str) -> None:
+        self.__doc__ = meaning
+
+    def __set_name__(self, _: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, result: "Findings | None", _: type) -> Figure | None:
+        return cast(Figure | None, self if result is None else result.service and getattr(result.service, self._name))
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,6 +82,19 @@ class Findings:
     policy: str | None = None
     asked: tuple[str, int | None] | None = None  # the method and the runs, which may differ from those that it took
 
+    unavailability = _OfService[Estimate]("The mean share of the mission for which the converter is down.")
+    availability = _OfService[Estimate]("The mean share of the mission for which it is up.")
+    outages = _OfService[Estimate]("The mean number of outages in a mission, dropouts among them.")
+    replacements = _OfService[Estimate]("The mean number of new channels put in during a mission.")
+    energy_lost = _OfService[Estimate]("The mean kWh lost in a mission.")
+    on_battery = _OfService[Estimate]("The mean share of the mission on battery.")
+    throttled = _OfService[Estimate]("The mean share of the mission at reduced power.")
+    unserved = _OfService[Estimate]("The share of the energy demanded that is not served.")
+    energy_not_served = _OfService[Estimate]("The same in kWh a mission; None without a rating.")
+    downtime_causes = _OfService[Mapping[str, Estimate]]("The unavailability, by the cause that began each outage.")
+    cost = _OfService[Estimate]("The mean cost of a mission, at the prices of [cost].")
+    cost_parts = _OfService[Mapping[str, Estimate]]("The same under each key of [cost].")
+
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", tuple(dict.fromkeys([*self.notes, *map(str, self.doubts), *self.details])))
         if self.causes:
@@ -76,65 +104,6 @@ class Findings:
     def reliability(self) -> Estimate:
         """The probability of surviving the mission."""
         return self.unreliability.complement()
-
-    @property
-    def unavailability(self) -> Estimate | None:
-        """The mean share of the mission for which the converter is down."""
-        return self.service.unavailability if self.service else None
-
-    @property
-    def availability(self) -> Estimate | None:
-        return self.service.availability if self.service else None
-
-    @property
-    def outages(self) -> Estimate | None:
-        """The mean number of outages in a mission, dropouts among them."""
-        return self.service.outages if self.service else None
-
-    @property
-    def replacements(self) -> Estimate | None:
-        """The mean number of new channels put in during a mission."""
-        return self.service.replacements if self.service else None
-
-    @property
-    def energy_lost(self) -> Estimate | None:
-        """The mean kWh lost in a mission."""
-        return self.service.energy_lost if self.service else None
-
-    @property
-    def on_battery(self) -> Estimate | None:
-        """The mean share of the mission on battery."""
-        return self.service.on_battery if self.service else None
-
-    @property
-    def throttled(self) -> Estimate | None:
-        """The mean share of the mission at reduced power."""
-        return self.service.throttled if self.service else None
-
-    @property
-    def unserved(self) -> Estimate | None:
-        """The share of the energy demanded that is not served."""
-        return self.service.unserved if self.service else None
-
-    @property
-    def energy_not_served(self) -> Estimate | None:
-        """The same in kWh a mission; None without a rating."""
-        return self.service.energy_not_served if self.service else None
-
-    @property
-    def downtime_causes(self) -> Mapping[str, Estimate] | None:
-        """The unavailability, by the cause with which each outage began."""
-        return self.service.downtime_causes if self.service else None
-
-    @property
-    def cost(self) -> Estimate | None:
-        """The mean cost of a mission, at the prices of [cost]."""
-        return self.service.cost if self.service else None
-
-    @property
-    def cost_parts(self) -> Mapping[str, Estimate] | None:
-        """The same under each key of [cost]."""
-        return self.service.cost_parts if self.service else None
 
     @property
     def channel_life(self) -> ChannelLife | None:

@@ -3,14 +3,16 @@
 import inspect
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, NoReturn
 
 import numpy as np
 
+from rotawatt.model.checks import rotation_fits
 from rotawatt.model.choices import Now, Score
+from rotawatt.model.scenario import Scenario
 from rotawatt.model.sections import Rotation
 from rotawatt.model.timetable import Timetable
 from rotawatt.model.values.errors import InputError, shown
@@ -133,12 +135,15 @@ def _state(now: Now, channel: int | None) -> str:
     return ", ".join(f"{name} = {value:g}" for name, value in values.items())
 
 
+Reason = Literal["failure", "full_rotation"]
+
+
 @dataclass(frozen=True)
 class Situation:
     """What the control node knows when it asks a replanning policy. Hidden failures are not in it."""
 
     time: float
-    reason: Literal["failure", "full_rotation"]
+    reason: Reason
     working: tuple[int, ...]
     standby: tuple[int, ...]
     failed: tuple[int, ...]
@@ -150,6 +155,20 @@ Replanner = Callable[[Situation], Rotation | Timetable | None]
 """Zhadnov's second extension point. It is asked after every known failure and full rotation; None changes nothing."""
 
 Policy = Strategy | Replanner
+
+
+def replanned(answer: object, present: Rotation | None, scenario: Scenario, available: Sequence[int]) -> Rotation:
+    """The settings that a replanning policy's `answer` stands for, if the channels `available` can follow them."""
+    if isinstance(answer, Timetable):
+        if present is None:
+            raise InputError("a timetable needs a period: return Rotation(period=..., timetable=...)")
+        answer = present.replace(timetable=answer)
+    if not isinstance(answer, Rotation):
+        raise InputError(f"{shown(answer)}: must be a Rotation, a Timetable or None")
+    rotation_fits(scenario, answer)
+    if answer.timetable:
+        answer.timetable.check(available, min(scenario.converter.on, len(available)))
+    return answer
 
 
 def check_policy(policy: Policy | None) -> Policy | None:

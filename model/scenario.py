@@ -1,19 +1,19 @@
 """A converter and its mission, checked as a whole."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from rotawatt.model import checks, keys
 from rotawatt.model.keys import full_key, home
 from rotawatt.model.migration import migrated
-from rotawatt.model.sections import Rotation, SwitchingSpec
+from rotawatt.model.sections import SwitchingSpec
 from rotawatt.model.sections.site import GENERATOR_HOME
 from rotawatt.model.tables import Tables
 from rotawatt.model.uncertainty import Spread, Spreads, dotted
 from rotawatt.model.values import lists
-from rotawatt.model.values.errors import InputError, shown, suggest
+from rotawatt.model.values.errors import InputError, shown
 from rotawatt.model.values.spec import BadValue, key_name
 
 
@@ -48,6 +48,11 @@ class Scenario(Tables):
     168.0
     """
 
+    HINTS: ClassVar = {
+        "system elements": "this looks like a system file, which `rotawatt system` and load_system take",
+        "generator": GENERATOR_HOME,
+    }
+
     uncertainty: _Uncertainty | None = Field(default=None, description="The spread of inputs, by key.")
 
     @property
@@ -60,10 +65,6 @@ class Scenario(Tables):
         """Whether channel numbers do not matter: no list, feed or shared unit that can fail tells channels apart."""
         equal = not any(map(lists.varies, self.per_channel.values())) and len(self.feeds) < 2
         return equal and not self.shares_units
-
-    def check_rotation(self, rotation: Rotation) -> None:
-        """Refuse a rotation that this converter cannot serve."""
-        checks.rotation_fits(self, rotation)
 
     def check_runnable(self) -> None:
         """Refuse what opens, but cannot be run as it stands, such as a lead time that no stock goes with."""
@@ -101,11 +102,7 @@ class Scenario(Tables):
 
     @classmethod
     def _unknown(cls, key: str) -> str:
-        if key in ("system", "elements"):
-            return "this looks like a system file, which `rotawatt system` and load_system take"
-        if key == "generator":
-            return GENERATOR_HOME
-        return f"it belongs under [{home(key)}]" if home(key) else suggest(key, cls.model_fields, most=20)
+        return f"it belongs under [{home(key)}]" if home(key) else super()._unknown(key)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

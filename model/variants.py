@@ -193,11 +193,10 @@ def value_of(scenario: Scenario, key: str) -> Any:
     converted.
     """
     about = described(key)
-    if about.stands_for and about.path[-1].endswith("mtbf"):
-        rates = value_of(scenario, about.stands_for)
-        return None if rates is None else lists.mapped(rates, lambda rate: 1 / rate if rate else math.inf)
     if about.stands_for:
-        return getattr(about.table(scenario), "b10", None)
+        stand_in = next(one for one in about.stand_ins if one.name == about.path[-1])
+        own = value_of(scenario, about.stands_for)
+        return None if own is None else stand_in.of(own, about.table(scenario))
     if key == "converter.demand":
         return scenario.mean_conditions().demand
     watts = scenario.converter.needed * (scenario.channel.rating or 0.0)

@@ -6,7 +6,7 @@ from rotawatt.model.history import Account
 from rotawatt.model.service import BUS_FAULT
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
-from rotawatt.processes.messages import NOTED, STOP, SWITCH_OFF, SWITCH_ON, ChannelFailed, FailedUnseen
+from rotawatt.processes.messages import NOTED, STOP, SWITCH_OFF, SWITCH_ON, Failed
 from rotawatt.processes.site import Site
 
 ON, OFF, DARK = "on", "off", "dark"  # where the control node has it
@@ -219,13 +219,13 @@ class Channel:
         elif own_while_on and blueprint.short_risk and site.happens(blueprint.short_risk, BUS_FAULT, self.number):
             self._die(cause, FAILED)
             site.note("channel", BUS_FAULT, channel=self.number)
-            site.inbox.put(ChannelFailed(self.number, True))
+            site.inbox.put(Failed((self.number,), shorted=True))
         elif own_while_on and blueprint.missed and site.happens(blueprint.missed, "unseen", self.number):
             self._die(cause, UNSEEN)
-            site.inbox.put(FailedUnseen(self.number))
+            site.inbox.put(Failed((self.number,), unseen=True))
         else:
             self._die(cause, FAILED)
-            site.inbox.put(ChannelFailed(self.number, False))
+            site.inbox.put(Failed((self.number,)))
 
     def _die(self, cause: str, fault: str) -> None:
         self.fault = fault

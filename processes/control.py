@@ -2,11 +2,10 @@
 
 from rotawatt.model import supply
 from rotawatt.model.choices import RUN_TIE
-from rotawatt.model.policy import Policy
+from rotawatt.model.policy import Policy, Reason
 from rotawatt.model.service import BUS_FAULT, CENTRAL_NODE, DROPOUT, LOAD_STEP, shortage_cause
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
-from rotawatt.processes.adviser import Reason
 from rotawatt.processes.bus import Bus
 from rotawatt.processes.channel import DARK, FAILED, OFF
 from rotawatt.processes.events import Steps
@@ -20,12 +19,10 @@ from rotawatt.processes.messages import (
     STOP,
     TEST_SPARES,
     Changed,
-    ChannelFailed,
-    FailedUnseen,
+    Failed,
     Repaired,
     Report,
     Signal,
-    UnitFailed,
     Visit,
 )
 from rotawatt.processes.rotator import Rotator
@@ -48,7 +45,7 @@ class ControlNode:
         self.watch = Watch(site, self.record, None if through_outages else self._end)
         self.ledger = Ledger(site)
         self.maintenance = Maintenance(site, self.watch) if blueprint.maintained else None
-        self.gear = Switchgear(site, self.bus, self.maintenance, policy)
+        self.gear = Switchgear(site, self.bus, self.maintenance)
         self.feeds = start_feeds(site) if blueprint.feeds else []
         self.surroundings = Surroundings(site) if blueprint.changing else None
         self._rotator = Rotator(site, self.gear, self.bus, policy) if scenario.rotation or policy else None
@@ -179,10 +176,13 @@ class ControlNode:
     def _hear(self, report: Report) -> None:
         gear = self.gear
         match report:
-            case ChannelFailed():
-                gear.lose(report.number)
+            case Failed() if report.unseen:
+                gear.unseen.update(report.numbers)
+            case Failed():
+                for number in filter(gear.holds, report.numbers):
+                    gear.lose(number)
                 if report.shorted:
-                    self.bus.faults.add(report.number)
+                    self.bus.faults.update(report.numbers)
             case Changed():
                 self.bus.meet(report.conditions)
                 self._wanted = report.target
@@ -191,10 +191,6 @@ class ControlNode:
             case Signal.FEEDS_CHANGED:
                 self._unpowered = {number for feed in self.feeds if feed.state == DEAD for number in feed.channels}
                 gear.follow_feeds(self._unpowered)
-            case FailedUnseen():
-                gear.unseen.add(report.number)
-            case UnitFailed():
-                gear.lose_all(filter(gear.holds, report.served))
             case Signal.SHOCK:
                 gear.lose_all(gear.on)
             case Visit():

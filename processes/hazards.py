@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.channel import FAILED, ON, Channel
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
-from rotawatt.processes.messages import Signal, Strike, UnitFailed
+from rotawatt.processes.messages import Failed, Signal, Strike
 from rotawatt.processes.site import Site
 
 
@@ -67,7 +67,7 @@ class ControlUnit(Hazard):
         for number in self.served:
             if self._channels[number].fault != FAILED:
                 self._channels[number].orders.put(Strike("control_unit", in_group=True))
-        self._site.inbox.put(UnitFailed(self.served))
+        self._site.inbox.put(Failed(self.served))
 
 
 class CommonCause(Hazard):

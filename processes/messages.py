@@ -46,25 +46,15 @@ class Strike:
 
 
 @dataclass(slots=True)
-class ChannelFailed:
-    """A channel is known to have failed. One that has `shorted` pulls the bus down until it is replaced."""
+class Failed:
+    """These channels have failed. One that has `shorted` pulls the bus down until it is replaced.
 
-    number: int
-    shorted: bool
+    One that is `unseen` stays in the working queue and carries no load. The node acts only if too few are left.
+    """
 
-
-@dataclass(slots=True)
-class FailedUnseen:
-    """A channel in the working queue carries no load any more. The node acts only if too few are left."""
-
-    number: int
-
-
-@dataclass(slots=True)
-class UnitFailed:
-    """A control unit has taken the channels that it `served` with it."""
-
-    served: tuple[int, ...]
+    numbers: tuple[int, ...]
+    shorted: bool = False
+    unseen: bool = False
 
 
 @dataclass(slots=True)
@@ -91,5 +81,5 @@ class Changed:
     target: int
 
 
-Report = Signal | ChannelFailed | FailedUnseen | UnitFailed | Repaired | Visit | Changed
+Report = Signal | Failed | Repaired | Visit | Changed
 """Whatever the control node hears."""

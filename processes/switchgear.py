@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from rotawatt.model.choices import Now
-from rotawatt.model.policy import Policy
-from rotawatt.model.queues import Queues
+import numpy as np
+
+from rotawatt.model.choices import Now, Score, by_hours, first_lowest
+from rotawatt.model.values.units import SAME_TIME
 from rotawatt.processes.bus import Bus
-from rotawatt.processes.chooser import Chooser, observe
 from rotawatt.processes.events import Steps
 from rotawatt.processes.maintenance import Maintenance
 from rotawatt.processes.messages import SWITCH_OFF, SWITCH_ON
@@ -16,13 +16,14 @@ from rotawatt.processes.site import Site
 class Switchgear:
     """A channel is in the `working` queue, in the `standby` queue, `dark`, or known to be out. Heads are first."""
 
-    def __init__(self, site: Site, bus: Bus, maintenance: Maintenance | None, policy: Policy | None) -> None:
+    def __init__(self, site: Site, bus: Bus, maintenance: Maintenance | None) -> None:
         self.working = list(site.blueprint.queues.working)
         self.standby = list(site.blueprint.queues.standby)
         self.dark: set[int] = set()
         self.unseen: set[int] = set()  # in the working queue, and failed
         self.lost = False  # whether a failure has become known in this step
-        self.chooser = Chooser(site, bus.channels, policy)
+        self.scores_spares: Score | None = None  # without a score, the head of the queue is taken
+        self.scores_leavers: Score | None = None
         self._site = site
         self._bus = bus
         self._channels = bus.channels
@@ -38,18 +39,18 @@ class Switchgear:
         """The number of channels known to be out."""
         return len(self._channels) - len(self.working) - len(self.standby) - len(self.dark)
 
-    @property
-    def queues(self) -> Queues:
-        return Queues(tuple(self.working), tuple(self.standby))
-
     def holds(self, number: int) -> bool:
         """Whether the channel is not known to be out."""
         return number in self.working or number in self.standby or number in self.dark
 
     def now(self) -> Now:
-        """The state, as a rule of rotation sees it."""
-        counts = len(self.working), len(self.standby), self.out
-        return observe(self._site, self._bus.conditions, counts, self._channels)
+        """The state, as a rule of rotation sees it. The arrays have a 0 in front, so that numbers index them."""
+        rows = [(0.0, 0.0, 0.0, 0.0)]
+        for channel, heating in zip(self._channels.values(), self._site.blueprint.self_heatings, strict=True):
+            channel.account()
+            rows.append((channel.hours_run, channel.starts, channel.wear, heating))
+        demand, ambient, _ = self._bus.conditions
+        return Now(self._site.time, demand, ambient, len(self.working), len(self.standby), self.out, *np.array(rows).T)
 
     def lose(self, number: int) -> None:
         """This channel is known to have failed."""
@@ -82,35 +83,26 @@ class Switchgear:
     def bring_to(self, target: int, waking: bool) -> Steps:
         """Start or stop channels until `target` are in the working queue. Only one that is woken joins its tail."""
         while len(self.working) < target and self.standby:
-            spare = self.chooser.spare(self.standby, self.now) if self.chooser.scores_spares else self.standby[0]
+            spare = self._spare()
             yield self._channels[spare].orders.put(SWITCH_ON)
             self._settle_start(spare, len(self.working) if waking else 0)
         while len(self.working) > target:
-            number = self.chooser.leaver(self.working, self.now) if self.chooser.scores_leavers else self.working[0]
+            number = self._leaver()
             yield self._channels[number].orders.put(SWITCH_OFF)
             self._settle_stop(number)
 
     def swap(self, count: int, starting: Sequence[int] = (), stopping: Sequence[int] = ()) -> Steps:
         """Start `count` spares, then stop as many: those named or, once a start has failed, the rule's own."""
-        chooser = self.chooser
         started = 0
         while started < count and self.standby:
-            if starting and not self.lost:
-                spare = starting[started]
-            else:
-                spare = chooser.spare(self.standby, self.now) if chooser.scores_spares else self.standby[0]
+            spare = starting[started] if starting and not self.lost else self._spare()
             yield self._channels[spare].orders.put(SWITCH_ON)
             started += self._settle_start(spare, len(self.working))
-        if self.lost:
-            stopping = ()
-        while started:
-            if stopping:
-                number, *stopping = stopping
-            else:
-                number = chooser.leaver(self.working, self.now) if chooser.scores_leavers else self.working[0]
+        named = () if self.lost else stopping
+        for place in range(started):
+            number = named[place] if place < len(named) else self._leaver()
             yield self._channels[number].orders.put(SWITCH_OFF)
             self._settle_stop(number)
-            started -= 1
 
     def shift(self, count: int) -> None:
         """As `swap`, where the queues alone choose and no switching can fail, so that no order needs an answer."""
@@ -137,6 +129,23 @@ class Switchgear:
                 yield channel.orders.put(SWITCH_OFF)
             if channel.fault:
                 self.lose(spare)
+
+    def _spare(self) -> int:
+        """The one with the lowest score."""
+        return self._first_best(self.standby, self.scores_spares, 1) if self.scores_spares else self.standby[0]
+
+    def _leaver(self) -> int:
+        """The one with the highest score, among those that were on before this instant if any was."""
+        if self.scores_leavers is None:
+            return self.working[0]
+        instant = self._site.env.now * (1 - SAME_TIME)
+        earlier = [number for number in self.working if self._channels[number].started < instant]
+        return self._first_best(earlier or self.working, self.scores_leavers, -1)
+
+    def _first_best(self, numbers: Sequence[int], score: Score, sign: int) -> int:
+        now = self.now()
+        scores = [sign * score(now, number) for number in numbers]
+        return numbers[first_lowest(scores, len(scores), score is by_hours)]
 
     def _settle_start(self, spare: int, place: int) -> bool:
         if self._channels[spare].fault:

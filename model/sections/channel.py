@@ -1,11 +1,11 @@
 """[channel]: a channel's random failures, its rating, and the conditions that it works in."""
 
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, WithJsonSchema, model_validator
 
-from rotawatt.model.sections.stand_ins import Rates, mtbf, rate_from_mtbf
+from rotawatt.model.sections.stand_ins import Rates, mtbf
 from rotawatt.model.values import lists, units
 from rotawatt.model.values.about import (
     ACTIVATION,
@@ -69,6 +69,12 @@ _Derating = Annotated[
 
 class ChannelSpec(Spec):
     """A channel's random failures, and how load and temperature change them."""
+
+    HINTS: ClassVar = {
+        "temperature temp": "say which: ambient, or reference_temperature, at which the rate holds",
+        "fit lambda": "did you mean 'failure_rate', as in \"500 FIT\"?",
+        PARTS: "only a scenario file may name a parts table; in Python, pass modes=load_parts(name)",
+    }
 
     failure_rate: Rates = key(
         "random failure rate",
@@ -164,20 +170,6 @@ class ChannelSpec(Spec):
     @classmethod
     def _file_keys(cls) -> dict[str, str]:
         return {PARTS: "A CSV file or a workbook, with a row per mode and the keys of `[modes]` as its columns."}
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        if key in ("temperature", "temp"):
-            return "say which: ambient, or reference_temperature, at which the rate holds"
-        if key in ("fit", "lambda"):
-            return "did you mean 'failure_rate', as in \"500 FIT\"?"
-        if key == PARTS:
-            return "only a scenario file may name a parts table; in Python, pass modes=load_parts(name)"
-        return super()._unknown(key)
-
-    @classmethod
-    def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return rate_from_mtbf(data)
 
     @model_validator(mode="after")
     def _ambient_follows_the_reference(self) -> Self:

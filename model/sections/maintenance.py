@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
@@ -56,6 +56,8 @@ _RepairLaw = Annotated[
 
 class MaintenanceSpec(Spec):
     """Repairs, visits and tests, and whether a failure is noticed."""
+
+    HINTS: ClassVar = {"mttr": "did you mean 'repair_time'?", "spares": "did you mean 'stock'?"}
 
     repair_time: TimeOrNever = key(
         "repair time", SHORT_TIME, "What a repair takes once it starts.", math.inf, better=LESS, usual=(4, 720)
@@ -138,11 +140,6 @@ class MaintenanceSpec(Spec):
                 f"maintenance.lead_time = {self.lead_time:g}: needs a stock, the new channels on site (`rotawatt "
                 "spares` sizes it). If each channel is ordered when one fails, add the lead time to repair_time instead"
             )
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        meant = {"mttr": "repair_time", "spares": "stock"}.get(key)
-        return f"did you mean {meant!r}?" if meant else super()._unknown(key)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

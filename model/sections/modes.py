@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import PlainSerializer, PlainValidator, WithJsonSchema, model_validator
 
 from rotawatt.model.sections.channel import Energy, Warmings
-from rotawatt.model.sections.stand_ins import B10_LIVES, Rates, b10_of, life_from_b10, mtbf, rate_from_mtbf
+from rotawatt.model.sections.stand_ins import B10_LIVES, Rates, b10_of, mtbf
 from rotawatt.model.values import distribution, lists, units
 from rotawatt.model.values.about import (
     ACTIVATION,
@@ -25,9 +25,8 @@ from rotawatt.model.values.about import (
 )
 from rotawatt.model.values.distribution import Distribution
 from rotawatt.model.values.errors import InputError
-from rotawatt.model.values.spec import Celsius, Probability, Span, Spec, as_time, counted, ranged
+from rotawatt.model.values.spec import Celsius, Probability, Span, Spec, counted, ranged
 
-_Lives = Annotated[lists.OneOrMany, lists.one_or_many(as_time), lists.AS_ONE_OR_MANY]
 _Shape = Annotated[float, ranged(0.1, 100)]
 _Law = Annotated[
     Distribution,
@@ -63,25 +62,31 @@ def _per_start() -> Any:
     return key("age added by each start", SHORT_TIME, description, 0.0, better=LESS, usual=(1, 50))
 
 
-def _weibull_name(key: str) -> str | None:
-    """What the trade's other names for a Weibull law's parameters are called here."""
-    meant = {"beta": "'shape', the Weibull shape"} | dict.fromkeys(("eta", "scale"), "'life', the Weibull scale")
-    return f"did you mean {meant[key]}?" if key in meant else None
-
-
-def _one_law_of_heat(activation_energy: float | None, halves_every: float | None) -> None:
-    if activation_energy is not None and halves_every is not None:
-        raise InputError(f"halves_every = {halves_every:g}: stands in for activation_energy; give only one")
-
-
 class _Weibull(Spec):
     """A table whose life may be given as a B10. Another shape then holds that, as an edit of the file would."""
 
+    HINTS: ClassVar = {
+        "beta": "did you mean 'shape', the Weibull shape?",
+        "eta scale": "did you mean 'life', the Weibull scale?",
+        "age": "it belongs under [channel], and holds for every mode",
+    }
+
+    @property
+    def b10(self) -> lists.OneOrMany | None:
+        """The age by which a tenth wear out; None without a Weibull life."""
+        return b10_of(life, self) if (life := vars(self)["life"]) else None
+
     def _changed(self, changes: Mapping[str, Any]) -> Self:
-        typed, values = self.typed_as("life"), dict(self)
-        if typed != "life" and values["life"] and changes.get("shape") and {"life", "b10", "l10"}.isdisjoint(changes):
-            changes = {**changes, typed: b10_of(values["life"], values["shape"])}
+        typed = self.typed_as("life")
+        if typed != "life" and self.b10 and changes.get("shape") and {"life", "b10", "l10"}.isdisjoint(changes):
+            changes = {**changes, typed: self.b10}
         return super()._changed(changes)
+
+    @model_validator(mode="after")
+    def _one_law_of_heat(self) -> Self:
+        if (halving := vars(self)["halves_every"]) is not None and vars(self)["activation_energy"] is not None:
+            raise InputError(f"halves_every = {halving:g}: stands in for activation_energy; give only one")
+        return self
 
 
 class WearSpec(_Weibull):
@@ -89,7 +94,7 @@ class WearSpec(_Weibull):
 
     RIVALS: ClassVar = (_LAWS_OF_HEAT,)
 
-    life: _Lives = key("wear-out life (Weibull scale)", LIFE, "The Weibull scale.", basic=True, **_LIFE)
+    life: lists.Times = key("wear-out life (Weibull scale)", LIFE, "The Weibull scale.", basic=True, **_LIFE)
     shape: _Shape = key("wear-out shape (Weibull)", NUMBER, "The Weibull shape.", usual=(1.5, 6), basic=True)
     activation_energy: Energy | None = _activation_energy("activation energy of wear")
     halves_every: _Halving | None = _halves_every()
@@ -99,24 +104,6 @@ class WearSpec(_Weibull):
     def own_heat(self) -> bool:
         """Whether temperature acts on wear by a law of its own."""
         return self.activation_energy is not None or self.halves_every is not None
-
-    @property
-    def b10(self) -> lists.OneOrMany:
-        """The age by which a tenth of the channels wear out."""
-        return b10_of(self.life, self.shape)
-
-    @classmethod
-    def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return life_from_b10(data)
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        return _weibull_name(key) or super()._unknown(key)
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        _one_law_of_heat(self.activation_energy, self.halves_every)
-        return self
 
 
 class ModeSpec(_Weibull):
@@ -136,7 +123,7 @@ class ModeSpec(_Weibull):
         basic=True,
         stand_ins=mtbf(),
     )
-    life: _Lives | None = key("life (Weibull scale)", LIFE, "The Weibull scale of one part.", None, **_LIFE)
+    life: lists.Times | None = key("life (Weibull scale)", LIFE, "The Weibull scale of one part.", None, **_LIFE)
     shape: _Shape | None = key(
         "shape (Weibull)", NUMBER, "The Weibull shape; below 1, infant mortality.", None, usual=(0.5, 6), basic=True
     )
@@ -194,24 +181,8 @@ class ModeSpec(_Weibull):
         """Whether its hazard depends on its age."""
         return self.failure_rate is None
 
-    @property
-    def b10(self) -> lists.OneOrMany | None:
-        """The age by which a tenth of such parts wear out; None without a Weibull life."""
-        return b10_of(self.life, self.shape) if self.life and self.shape else None
-
-    @classmethod
-    def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return life_from_b10(rate_from_mtbf(data))
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        if key == "age":
-            return "it belongs under [channel], and holds for every mode"
-        return _weibull_name(key) or super()._unknown(key)
-
     @model_validator(mode="after")
     def _check(self) -> Self:
-        _one_law_of_heat(self.activation_energy, self.halves_every)
         given = [name for name in ("failure_rate", "life", "law") if getattr(self, name) is not None]
         if not given:
             raise InputError("life: is required, or else b10, failure_rate, mtbf or law")

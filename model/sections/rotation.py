@@ -4,7 +4,6 @@ import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BeforeValidator,
     PlainSerializer,
     PlainValidator,
     ValidationInfo,
@@ -17,20 +16,10 @@ from rotawatt.model.timetable import Timetable
 from rotawatt.model.values import limits, lists
 from rotawatt.model.values.about import CHOICE, COUNT, LONG_TIME, STRUCTURE, key
 from rotawatt.model.values.errors import InputError, located, shown
-from rotawatt.model.values.spec import BadValue, Choice, Moment, Spec, as_time, counted
+from rotawatt.model.values.spec import BadValue, Choice, Moment, Spec, counted
 from rotawatt.model.values.units import SAME_TIME
 
-_TIME_SCHEMA = [{"type": "number", "exclusiveMinimum": 0}, {"type": "string"}]
-_PERIODS_SCHEMA = {"anyOf": [*_TIME_SCHEMA, {"type": "array", "items": {"anyOf": _TIME_SCHEMA}, "minItems": 1}]}
 _GRID_SCHEMA = {"type": "array", "items": {"type": "array", "items": {"type": "integer"}}}
-
-
-def _periods(value: Any) -> float | tuple[float, ...]:
-    if not lists.is_list(value):
-        return as_time(value)
-    if len(value) == 0:
-        raise BadValue("must hold at least one period")
-    return tuple(as_time(period) for period in value)
 
 
 def _timetable(value: Any) -> Timetable:
@@ -53,7 +42,7 @@ _Timetable = Annotated[
 class Rotation(Spec):
     """When channels take turns, and how many at once."""
 
-    period: Annotated[float | tuple[float, ...], BeforeValidator(_periods), WithJsonSchema(_PERIODS_SCHEMA)] = key(
+    period: lists.Times = key(
         "rotation period",
         LONG_TIME,
         "Between ticks; or a list, by the number of channels known to be out, the last value holding.",
@@ -116,7 +105,7 @@ class Rotation(Spec):
 
     @property
     def periods(self) -> tuple[float, ...]:
-        return self.period if isinstance(self.period, tuple) else (self.period,)
+        return lists.each(self.period, 1)
 
     @property
     def end(self) -> float:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, model_validator
 
-from rotawatt.model.sections.stand_ins import Rates, mtbf, rate_from_mtbf
+from rotawatt.model.sections.stand_ins import Rates, mtbf
 from rotawatt.model.values import limits, lists, units
 from rotawatt.model.values.about import (
     CAPACITY,
@@ -28,15 +28,12 @@ from rotawatt.model.values.spec import (
     Spec,
     Time,
     TimeOrNever,
-    as_time,
     counted,
     ranged,
     whole,
 )
 
 GENERATOR_HOME = "it belongs to a feed, as [feeds.NAME.generator]"
-
-_Times = Annotated[lists.OneOrMany, lists.one_or_many(as_time), lists.AS_ONE_OR_MANY]
 
 
 def _channel_numbers(value: Any) -> tuple[int, ...]:
@@ -53,6 +50,7 @@ class MainsSpec(Spec):
     """Outages of a source. Several kinds, such as dips and storms, compete while it is up."""
 
     OWNER: ClassVar = "mains"
+    HINTS: ClassVar = {"generator": GENERATOR_HOME}
 
     outage_rate: Rates = key(
         "rate of outages",
@@ -63,7 +61,7 @@ class MainsSpec(Spec):
         usual=(0.5 / units.YEAR, 10 / units.YEAR),
         basic=True,
     )
-    outage_time: _Times | None = key(
+    outage_time: lists.Times | None = key(
         "mean length of an outage",
         SHORT_TIME,
         "The mean of an exponential law; or a list likewise.",
@@ -79,10 +77,6 @@ class MainsSpec(Spec):
         rates = lists.each(self.outage_rate, 1)
         times = lists.each(self.outage_time or 0.0, len(rates))
         return tuple((rate, time) for rate, time in zip(rates, times, strict=True) if rate)
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        return GENERATOR_HOME if key == "generator" else super()._unknown(key)
 
     @model_validator(mode="after")
     def _a_time_for_each_rate(self) -> Self:
@@ -126,7 +120,7 @@ class GeneratorSpec(Spec):
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
         if data.keys().isdisjoint(("mtbf", "failure_rate")):
             raise InputError("mtbf: is required, or else failure_rate")
-        return rate_from_mtbf(data)
+        return super()._rewrite(data)
 
 
 class FeedSpec(MainsSpec):

@@ -1,68 +1,50 @@
 """The datasheet's figures that stand in for the model's: an MTBF for a rate, and a B10 life for a Weibull scale."""
 
 import math
-from functools import partial
-from operator import mul
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 from rotawatt.model.values import lists, units
-from rotawatt.model.values.about import LIFE, MORE, Kind, StandIn
-from rotawatt.model.values.errors import InputError, shown
+from rotawatt.model.values.about import LIFE, Kind, StandIn
+from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.spec import BadValue, as_rate, as_time, bounded, checked
 
 Rates = Annotated[lists.OneOrMany, lists.one_or_many(as_rate), lists.AS_ONE_OR_MANY]
 
 _B10_HAZARD = -math.log(0.9)
-_as_shape = bounded(units.number, 0.1, 100, "from 0.1 to 100")
+
+
+def mtbf(name: str = "mtbf", label: str = "MTBF", kind: Kind = LIFE, field: str = "failure_rate") -> tuple[StandIn]:
+    """The `stand_ins` of the rate under `field`."""
+
+    def inverse(value: object) -> float:
+        if (hours := as_time(value)) < 0.1:
+            raise BadValue(f"must be 0.1 hours or more; if it is a rate, use {field}")
+        return 1 / hours
+
+    def rates(key: str, given: object, _: object) -> lists.OneOrMany:
+        return checked(key, given, lambda value: lists.read_one_or_many(value, inverse))
+
+    def times(rates: lists.OneOrMany, _: object) -> lists.OneOrMany:
+        return lists.mapped(rates, lambda rate: 1 / rate if rate else math.inf)
+
+    return (StandIn(name, label, "The mean time between failures.", kind, rates, times),)
+
+
+def _scale(key: str, given: object, table: Mapping[str, Any]) -> lists.OneOrMany:
+    if table.get("shape") is None:
+        raise InputError(f"shape: is required, and {key} means nothing without it")
+    shape = checked("shape", table["shape"], bounded(units.number, 0.1, 100, "from 0.1 to 100"))
+    ages = checked(key, given, lambda value: lists.read_one_or_many(value, as_time))
+    return lists.mapped(ages, lambda age: _B10_HAZARD ** (-1 / shape) * age)
+
+
+def b10_of(life: lists.OneOrMany, table: Any) -> lists.OneOrMany:
+    """The age by which a tenth wear out, from the Weibull scale and the table's shape."""
+    return lists.mapped(life, lambda scale: float(_B10_HAZARD ** (1 / table.shape) * scale))
+
 
 B10_LIVES = (
-    StandIn("b10", "B10 life", "The age by which a tenth wear out.", LIFE, MORE),
-    StandIn("l10", "L10 life", "The same as `b10`.", LIFE, MORE),
+    StandIn("b10", "B10 life", "The age by which a tenth wear out.", LIFE, _scale, b10_of),
+    StandIn("l10", "L10 life", "The same as `b10`.", LIFE, _scale, b10_of),
 )
-
-
-def mtbf(name: str = "mtbf", label: str = "MTBF", kind: Kind = LIFE) -> tuple[StandIn]:
-    """The `stand_ins` of a rate."""
-    return (StandIn(name, label, "The mean time between failures.", kind, MORE),)
-
-
-def rate_from_mtbf(data: dict[str, Any], key: str = "mtbf", field: str = "failure_rate") -> dict[str, Any]:
-    """A table in which the mean time under `key` has become the rate under `field`."""
-    if key in data:
-        given = data.pop(key)
-        if data.get(field) is not None:
-            raise InputError(f"{key} = {shown(given)}: stands in for {field}; give only one of the two")
-        data[field] = _converted(key, given, partial(_inverse, field))
-    return data
-
-
-def _inverse(field: str, value: object) -> float:
-    if (hours := as_time(value)) < 0.1:
-        raise BadValue(f"must be 0.1 hours or more; if it is a rate, use {field}")
-    return 1 / hours
-
-
-def life_from_b10(data: dict[str, Any]) -> dict[str, Any]:
-    """A table in which `b10` or `l10`, the age by which a tenth wear out, has become the Weibull scale."""
-    for key in ("b10", "l10"):
-        if key in data:
-            given = data.pop(key)
-            if data.get("life") is not None:
-                raise InputError(f"{key} = {shown(given)}: stands in for life; give only one of life, b10 and l10")
-            if data.get("shape") is None:
-                raise InputError(f"shape: is required, and {key} means nothing without it")
-            shape = checked("shape", data["shape"], _as_shape)
-            data["life"] = lists.mapped(_converted(key, given, as_time), partial(mul, _B10_HAZARD ** (-1 / shape)))
-    return data
-
-
-def b10_of(life: lists.OneOrMany, shape: float) -> lists.OneOrMany:
-    """The age by which a tenth wear out, from the Weibull scale."""
-    return lists.mapped(life, partial(mul, _B10_HAZARD ** (1 / shape)))
-
-
-def _converted(key: str, value: object, convert: lists.Check) -> lists.OneOrMany:
-    try:
-        return lists.read_one_or_many(value, convert)
-    except InputError as error:
-        raise InputError(f"{key} = {shown(value)}: {error}") from None

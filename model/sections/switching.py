@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from rotawatt.model.sections.stand_ins import mtbf, rate_from_mtbf
+from rotawatt.model.sections.stand_ins import mtbf
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.about import CHOICE, COUNT, LESS, MORE, PROBABILITY, RATE, TIME, key
 from rotawatt.model.values.errors import InputError, shown
@@ -134,7 +134,7 @@ class ControlSpec(Spec):
         0.0,
         better=LESS,
         usual=(1e-8, 2e-6),
-        stand_ins=mtbf("central_mtbf", "MTBF of the central node"),
+        stand_ins=mtbf("central_mtbf", "MTBF of the central node", field="central_rate"),
     )
     central_failure: Annotated[Literal["outage", "freeze"], Choice] = key(
         "a failed central node",
@@ -145,7 +145,3 @@ class ControlSpec(Spec):
         stated=True,
         words={"outage": "is an outage", "freeze": "ends the switching"},
     )
-
-    @classmethod
-    def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
-        return rate_from_mtbf(data, "central_mtbf", "central_rate")

@@ -53,7 +53,9 @@ class StandIn(NamedTuple):
     label: str
     description: str
     kind: Kind
-    better: int = 0
+    read: Callable[[str, Any, Mapping[str, Any]], Any]  # the field's value, from this key's name, value and table
+    of: Callable[[Any, Any], Any]  # this key's value, from the field's and its table
+    better: int = MORE
 
 
 @dataclass(frozen=True, eq=False)

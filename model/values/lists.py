@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from statistics import fmean
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import PlainValidator, WithJsonSchema
 
 from rotawatt.model.values.errors import InputError, shown
-from rotawatt.model.values.spec import BadValue
+from rotawatt.model.values.spec import BadValue, as_time
 
 OneOrMany = float | tuple[float, ...]
 Check = Callable[[object], float]
@@ -68,6 +68,7 @@ def one_or_many(check: Check) -> Any:
 
 
 AS_LIST, AS_ONE_OR_MANY = WithJsonSchema(LIST_SCHEMA), WithJsonSchema(ONE_OR_MANY_SCHEMA)
+Times = Annotated[OneOrMany, one_or_many(as_time), AS_ONE_OR_MANY]
 
 
 def each(value: OneOrMany, count: int) -> tuple[float, ...]:

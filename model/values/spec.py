@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, WithJsonSchema, model_validator
 from pydantic_core import ErrorDetails
@@ -11,6 +11,8 @@ from pydantic_core import ErrorDetails
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.about import StandIn, about
 from rotawatt.model.values.errors import InputError, shown, suggest
+
+Read = TypeVar("Read")
 
 
 def key_name(text: object) -> str:
@@ -43,6 +45,9 @@ class Spec(BaseModel):
 
     RIVALS: ClassVar[tuple[tuple[tuple[str, ...], ...], ...]] = ()
     """Sets of ways to say one thing, each way a group of keys. In `replace`, a key of one way unsets the others."""
+
+    HINTS: ClassVar[Mapping[str, str]] = {}
+    """What to say of unknown keys that people often try, which have spaces between them."""
 
     def __init__(self, /, **data: Any) -> None:
         try:
@@ -138,11 +143,17 @@ class Spec(BaseModel):
     @classmethod
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
         """Turn the keys of `_stands_for` into fields."""
+        for name, (field, stand_in) in cls._stand_ins().items():
+            if name in data:
+                if data.get(field) is not None:
+                    raise InputError(f"{name} = {shown(data[name])}: stands in for {field}; give only one of them")
+                data[field] = stand_in.read(name, data.pop(name), data)
         return data
 
     @classmethod
     def _unknown(cls, key: str) -> str:
-        return suggest(key, [*cls.model_fields, *cls._stands_for()], most=20)
+        hint = next((hint for names, hint in cls.HINTS.items() if key in names.split()), None)
+        return hint or suggest(key, [*cls.model_fields, *cls._stands_for()], most=20)
 
     @model_validator(mode="before")
     @classmethod
@@ -224,7 +235,7 @@ def whole(low: int, high: int) -> Callable[[object], int]:
     return read
 
 
-def checked(name: str, value: object, check: Callable[[object], float]) -> float:
+def checked(name: str, value: object, check: Callable[[object], Read]) -> Read:
     """`value` through `check`, for a lone argument or option; an error names it."""
     try:
         return check(value)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from rotawatt.model import supply
@@ -218,9 +218,7 @@ class Rules:
                 if now.frozen or not now.queues.standby or len(now.queues.working) >= self._target:
                     self._settle(now, rate * chance, outcomes, outage, dropout)
                     continue
-                spare = now.queues.standby[0]
-                for started, share in self._start(now, spare, rate * chance, outcomes):
-                    after = now._replace(queues=now.queues.stand_in(spare)) if started else _without(now, [spare])
+                for after, _, share in self._start_next(now, rate * chance, outcomes, at_tick=False):
                     if chance * share > NEGLIGIBLE:
                         following[self.named(after) if len(pending) > _FEW else after] += chance * share
             pending = following
@@ -257,6 +255,16 @@ class Rules:
         outcomes[lost_to("switch_on")] += weight * risk
         return [(True, 1 - risk), (False, risk)]
 
+    def _start_next(
+        self, state: State, weight: float, outcomes: Outcomes, at_tick: bool
+    ) -> Iterator[tuple[State, bool, float]]:
+        """Where a start of the first spare leads. It joins the working queue's tail at a tick, and else its head."""
+        working, (spare, *rest) = state.queues
+        queues = Queues((*working, spare) if at_tick else (spare, *working), tuple(rest))
+        for started, share in self._start(state, spare, weight, outcomes):
+            if share:
+                yield state._replace(queues=queues) if started else _without(state, [spare]), started, share
+
     def tick(self, state: State) -> Outcomes:
         """Where a tick takes `state`."""
         assert self._scenario.rotation is not None
@@ -268,9 +276,7 @@ class Rules:
             for (now, extra, starting), chance in pending.items():
                 moves = []
                 if starting and extra < batch and now.queues.standby:
-                    spare = now.queues.standby[0]
-                    for started, share in self._start(now, spare, chance, outcomes):
-                        after = now._replace(queues=now.queues.rotate_in(spare)) if started else _without(now, [spare])
+                    for after, started, share in self._start_next(now, chance, outcomes, at_tick=True):
                         moves.append((after, extra + started, True, share))
                 elif extra:
                     moves = [(after, extra - 1, False, share) for after, share in self._stop(now, chance, outcomes)]
@@ -285,21 +291,20 @@ class Rules:
 
     def _stop(self, state: State, weight: float, outcomes: Outcomes) -> list[tuple[State, float]]:
         """What stopping the head of the working queue leads to, with the chance of each."""
-        head = state.queues.working[0]
+        (head, *rest), standby = state.queues
         if head in state.unseen:
             return [(_without(state, [head]), 1.0)]
         risk = self._scenario.switching.off_failure
         outcomes[lost_to("switch_off")] += weight * risk
-        return [(state._replace(queues=state.queues.rest(head)), 1 - risk), (_without(state, [head]), risk)]
+        rested = state._replace(queues=Queues(tuple(rest), (*standby, head)))
+        return [(rested, 1 - risk), (_without(state, [head]), risk)]
 
 
 def _without(state: State, lost: Sequence[int]) -> State:
     """The `lost` channels are known to have failed, and join the line."""
-    queues = state.queues
-    for number in lost:
-        queues = queues.without(number)
+    working, standby = ([number for number in queue if number not in lost] for queue in state.queues)
     return state._replace(
-        queues=queues,
+        queues=Queues(tuple(working), tuple(standby)),
         hidden=state.hidden.difference(lost),
         line=(*state.line, *lost),
         unseen=state.unseen.difference(lost),
