@@ -1,7 +1,7 @@
 """Scenarios made from a scenario: other numbers of channels, or other values for its keys."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -97,6 +97,16 @@ def resizing_notes(scenario: Scenario) -> list[str]:
         notes.append("Under [sleep], an added channel sleeps whenever the demand and the hot spares do not need it.")
     if scenario.rotation and scenario.rotation.timetable:
         notes.append("The timetable fits only the scenario's own layout; the others rotate in plain order.")
+    return notes
+
+
+def profile_notes(scenario: Scenario, keys: Sequence[str]) -> list[str]:
+    """What it means to vary a key for which a profile stands in."""
+    notes = []
+    if scenario.profile.demand and "converter.demand" in keys:
+        notes.append("The demand is the mean of its profile, which is scaled to it.")
+    if scenario.profile.ambient and "channel.ambient" in keys:
+        notes.append("The ambient is the mean of its profile, which is shifted to it.")
     return notes
 
 

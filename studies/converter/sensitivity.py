@@ -14,9 +14,8 @@ from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import lists
 from rotawatt.model.values.errors import InputError, expect
-from rotawatt.model.variants import changed, value_of
+from rotawatt.model.variants import changed, profile_notes, value_of
 from rotawatt.reports.inputs import setting_texts
-from rotawatt.studies.converter.sweep import profile_notes
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.sweep_points import Settings, point, read_grid, setting

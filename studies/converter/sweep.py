@@ -17,7 +17,7 @@ from rotawatt.model.policy import Strategy
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import limits, memory
 from rotawatt.model.values.errors import InputError, WorkersLost, expect
-from rotawatt.model.variants import resizing_notes
+from rotawatt.model.variants import profile_notes, resizing_notes
 from rotawatt.reports.inputs import setting_text, setting_texts
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import warnings
@@ -191,16 +191,6 @@ class _Work:
         if any(one.in_service and "unavailability" not in one.entry for one in self._resumed):
             notes.append("Points from an earlier release have no service figures; --by unavailability computes them.")
         return notes
-
-
-def profile_notes(scenario: Scenario, keys: Sequence[str]) -> list[str]:
-    """What it means to vary a key for which a profile stands in."""
-    notes = []
-    if scenario.profile.demand and "converter.demand" in keys:
-        notes.append("The demand is the mean of its profile, which is scaled to it.")
-    if scenario.profile.ambient and "channel.ambient" in keys:
-        notes.append("The ambient is the mean of its profile, which is shifted to it.")
-    return notes
 
 
 def _commonest(by_point: Sequence[Sequence[str]]) -> list[str]:

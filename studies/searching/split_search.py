@@ -164,8 +164,12 @@ def best_use(bench: Bench, scenario: Scenario, min_hot: int) -> Choice:
     lowest = min(rivals, key=lambda trial: trial.risk)
     ties = [trial for trial in rivals if not lowest.beats(trial, NEGLIGIBLE)]
     best = min(ties, key=lambda trial: abs(trial.scenario.converter.hot - scenario.converter.hot))
-    period_alone = best.scenario.converter == scenario.converter and best.scenario.rotation and scenario.rotation
-    if scenario.converter.hot >= min_hot and not best.beats(given, AS_WELL if period_alone else NEGLIGIBLE):
+    # A small gain is no reason for another period. Nor is it, where failures are rare, well enough known to act on.
+    rotation_alone = best.scenario.converter == scenario.converter
+    least = (
+        AS_WELL if rotation_alone and (bench.costly or (best.scenario.rotation and scenario.rotation)) else NEGLIGIBLE
+    )
+    if scenario.converter.hot >= min_hot and not best.beats(given, least):
         best = given
     own = turns.get(best.scenario.converter.hot) if best.scenario.rotation else None
     return Choice(best, rivals, own.near if own and own.pays else None)
