@@ -1,15 +1,16 @@
 """A scenario as a TOML file that loads again."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import tomli_w
 
 from rotawatt.model.figures.stamp import FORMAT
-from rotawatt.model.keys import keys
+from rotawatt.model.keys import described, keys
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import lists
-from rotawatt.model.values.about import COUNT, TIME, Kind
+from rotawatt.model.values.about import COUNT, TIME
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import value_of
 from rotawatt.reports.inputs import setting_text
@@ -28,7 +29,8 @@ def scenario_toml(scenario: Scenario) -> str:
             del table[field]  # a B10 stays one, since a study of the shape holds what was typed
             table[typed] = lists.mapped(value_of(scenario, name.removesuffix(field) + typed), _undone)
         elif isinstance(value := table.get(field), float):
-            table[field] = _with_unit(name, key.kind, value)
+            plain = f"{value!r} h" if key.kind == TIME and value < math.inf else value
+            table[field] = int(value) if key.kind == COUNT and value.is_integer() else with_unit(name, value) or plain
     return tomli_w.dumps({"format": FORMAT} | tables)
 
 
@@ -37,14 +39,10 @@ def _undone(hours: float) -> float:
     return float(f"{hours:.13g}")
 
 
-def _with_unit(key: str, kind: Kind, value: float) -> float | str:
+def with_unit(key: str, value: float) -> str | None:
     """Such as "12 years" for 105120.0, where that reads back as the very same number."""
-    if kind == COUNT and value.is_integer():
-        return int(value)
-    if not kind.unit or value == math.inf:
-        return value
-    text = setting_text(key, value).replace(",", "")
-    try:
-        return text if kind.read(text) == value else f"{value!r} h" if kind == TIME else value
-    except InputError:
-        return value
+    kind, text = described(key).kind, setting_text(key, value).replace(",", "")
+    with suppress(InputError):
+        if kind.unit and value < math.inf and kind.read(text) == value:
+            return text
+    return None

@@ -21,11 +21,7 @@ _EXACT_CHANNELS = 24  # with more, most sizes have too many states, and finding 
 
 
 def control(
-    scenario: Scenario,
-    method: str = "auto",
-    *,
-    by: str | None = None,
-    **sampling: Unpack[SamplingOptions],
+    scenario: Scenario, method: str = "auto", *, by: str | None = None, **sampling: Unpack[SamplingOptions]
 ) -> Study:
     """Every number of channels per control unit, ranked. A unit has the same failure rate at every size.
 

@@ -156,11 +156,7 @@ def report(
 
 def _facts(bench: Bench, scenario: Scenario, goals: Sequence[Requirement]) -> Facts:
     """Of two `goals`, one that is not met leads."""
-
-    def met(goal: Requirement) -> bool:
-        return goal.standing(bench.ranking_by(goal.by).settled(scenario, goal.allowed)) == "meets"
-
-    goal, other, *_ = (*sorted(goals, key=met), None, None)
+    goal, other, *_ = *sorted(goals, key=lambda one: bench.ranking_by(one.by).meets(scenario, one.allowed)), None, None
     bench = bench.ranking_by(goal.by) if goal else bench
     advice = Advice.of(bench, scenario, goal)
     given = advice.given

@@ -98,10 +98,8 @@ def sleep(
     answer["thresholds"] = chosen.rule and [one._asdict() for one in thresholds(scenario, chosen.rule)]
     tables = [_table(settings, rows), *([_threshold_table(scenario, chosen.rule)] if chosen.rule else [])]
     rests = chosen.trial.beats(awake.trial)
-    notes = [
-        *running_notes(kept_running(bench, chosen.trial, awake.trial) if rests else None),
-        *dropout_notes(chosen.trial),
-    ]
+    notes = running_notes(kept_running(bench, chosen.trial, awake.trial)) if rests else []
+    notes += dropout_notes(chosen.trial)
     title = f"Sleeping channels of the {layout_name(scenario)} converter"
     view = Summary(title, tables, notes, _verdict(chosen, refused, awake, goal), _assumptions(scenario, tariff))
     inputs = {"loads": sorted({rule.load for rule in rules if isinstance(rule.load, float)})}
@@ -137,13 +135,10 @@ class _Field:
             self._variants[rule] = alike.setdefault(variant.schedule(), variant)
         (awake,) = bench.trusted([self._variants[None]])
         trials = bench.screen([self._variants[rule] for rule in rules], _EFFORT)
-        self._settings: dict[SleepSpec | None, Setting] = {None: self._setting(None, awake)}
-        self._settings |= {rule: self._setting(rule, trial) for rule, trial in zip(rules, trials, strict=True)}
+        self._settings: dict[SleepSpec | None, Setting] = {None: Setting.of(None, awake, tariff)}
+        self._settings |= {rule: Setting.of(rule, trial, tariff) for rule, trial in zip(rules, trials, strict=True)}
         if scenario.sleep:
             self.final(scenario.sleep)
-
-    def _setting(self, rule: SleepSpec | None, trial: Trial) -> Setting:
-        return Setting.of(rule, trial, self._tariff)
 
     def settings(self) -> list[Setting]:
         return list(self._settings.values())
@@ -151,7 +146,8 @@ class _Field:
     def final(self, rule: SleepSpec | None, both_ends: bool = False) -> Setting:
         variant = self._variants[rule]
         (trial,) = (self._bench.at_both_ends if both_ends else self._bench.trusted)([variant])
-        self._settings |= {one: self._setting(one, trial) for one in self._settings if self._variants[one] is variant}
+        alike = [one for one in self._settings if self._variants[one] is variant]
+        self._settings |= {one: Setting.of(one, trial, self._tariff) for one in alike}
         return self._settings[rule]
 
     def choose(self, goal: Requirement | None) -> tuple[Setting, Setting | None]:
@@ -170,9 +166,7 @@ class _Field:
     def _allowed(self, setting: Setting, goal: Requirement | None) -> bool:
         trial, awake = setting.trial, self._settings[None].trial
         if goal:
-            return not trial.misses(goal.allowed) and self._bench.settled(trial.scenario, goal.allowed).meets(
-                goal.allowed
-            )
+            return not trial.misses(goal.allowed) and self._bench.meets(trial.scenario, goal.allowed)
         if trial.misses((1 + ADDED_RISK) * awake.ceiling):
             return False
         pair = [trial.scenario, awake.scenario]
@@ -249,7 +243,7 @@ def _verdict(chosen: Setting, refused: Setting | None, awake: Setting, goal: Req
         risk = f"It has {figure_words(chosen.trial)}, against {value_text(awake.trial.estimate)} always on."
         lines.append(standing_line(goal, chosen.trial, "It") if goal else risk)
         keys = {f"sleep.{name}": value for name, value in chosen.rule if value not in (None, False) or name == "delay"}
-        return [*lines, f"Set {one_line(toml_lines(chosen.trial.scenario, keys))}."]
+        return [*lines, f"Set {one_line(toml_lines(keys))}."]
     if refused is None:
         return [f"Keep the channels on: none of the settings tried saves {'money' if awake.money else 'energy'}."]
     lines = [f"Keep the channels on: no setting that clearly saves {'money' if awake.money else 'energy'} {limit}."]

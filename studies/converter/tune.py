@@ -36,11 +36,7 @@ _RISKS = 1e-15, 0.5  # where the break-even on_failure is looked for
 
 
 def tune(
-    scenario: Scenario,
-    method: str = "auto",
-    *,
-    by: str | None = None,
-    **sampling: Unpack[SamplingOptions],
+    scenario: Scenario, method: str = "auto", *, by: str | None = None, **sampling: Unpack[SamplingOptions]
 ) -> Study:
     """Whether rotation helps this layout, and at what period and by what rule.
 

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -25,6 +24,7 @@ from rotawatt.model.values.spec import checked, whole
 from rotawatt.model.variants import layout_name
 from rotawatt.solvers import tail_mean
 from rotawatt.solvers.spread import Spread, even_points
+from rotawatt.studies.running.findings import found_by
 from rotawatt.studies.running.judge import Judge
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.uncertain_inputs import UncertainInput, far_variant, variant
@@ -100,7 +100,7 @@ def uncertainty(
     base = scenario.replace(uncertainty=None)
     inputs = [UncertainInput.of(base, key, spread) for key, spread in scenario.uncertainty]
     judge = Judge(method, Sampling.of(precision=None, **sampling)).for_search(base)
-    (own,) = _quiet(judge).scores([base])
+    (own,) = judge.scores([base])
     places = even_points(_count(points, own, len(inputs)), len(inputs), judge.sampling.seed)
     pairs = _sampled(judge, [variant(base, inputs, place) for place in places])
     spreads = {name: _spread(pairs, name, len(inputs)) for name in requirements}
@@ -124,32 +124,16 @@ def uncertainty(
     answer["standing"] = standing
     title = f"Uncertain inputs of the {layout_name(base)} converter over {time_text(base.mission.duration)}"
     tables = [spread_findings.figure_table(findings, own.result), spread_findings.input_table(inputs, findings)]
-    lines = [
-        spread_findings.verdict(findings, standing, unsaid),
-        spread_findings.range_text(leading),
-        spread_findings.advice(leading),
-    ]
+    lines = [spread_findings.verdict(findings, standing, unsaid)]
+    lines += [spread_findings.range_text(leading), spread_findings.advice(leading)]
     notes = [*map(str, doubts), *spread_findings.held_notes(inputs), *cautions(scenario)]
-    details = [
-        *spread_findings.details(findings, len(pairs)),
-        _method_note(found, judge.sampling.seed),
-        *idle_remarks(scenario),
-    ]
+    details = [*spread_findings.details(findings, len(pairs)), found_by(found)[0], *idle_remarks(scenario)]
     view = Summary(title, tables, notes, list(filter(None, lines)), details)
-    return Study.of(
-        "uncertainty",
-        [spread_findings.input_row(one, findings) for one in inputs],
-        view,
-        answer,
-        {"own values": own.result},
-    )
+    rows = [spread_findings.input_row(one, findings) for one in inputs]
+    return Study.of("uncertainty", rows, view, answer, {"own values": own.result})
 
 
 Pairs = Sequence[tuple[Score, Score]]
-
-
-def _quiet(judge: Judge) -> Judge:
-    return replace(judge, sampling=replace(judge.sampling, progress=None))
 
 
 def _count(points: int | None, own: Score, inputs: int) -> int:
@@ -239,11 +223,3 @@ def _band(pairs: Pairs, inputs: int) -> dict[str, list[float | None]]:
     sound = [one if one.noise <= NOISY and one.unseen <= UNSEEN else None for one in spreads]
     band = {name: [one and one.percentile(percent).value for one in sound] for name, percent in PERCENTILES.items()}
     return {"time": first[0, :, 0].tolist(), **band}
-
-
-def _method_note(scores: Sequence[Score], seed: int) -> str:
-    methods = ", ".join(sorted({score.result.method for score in scores}))
-    sampled = any(score.sampled for score in scores)
-    return f"Method: {methods}, seed {seed}. " + (
-        "The points share their random numbers." if sampled else "No history is sampled."
-    )

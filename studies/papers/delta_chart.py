@@ -17,11 +17,7 @@ _NEEDED = (1, 2, 3, 4, 6, 10)
 _SPARES = (2, 3, 4)  # with one spare the two schemes are the same
 
 
-def delta_chart(
-    scenario: Scenario,
-    method: str = "auto",
-    **sampling: Unpack[SamplingOptions],
-) -> Study:
+def delta_chart(scenario: Scenario, method: str = "auto", **sampling: Unpack[SamplingOptions]) -> Study:
     """Chetin's delta, the gain in gamma-percent life of N+1+K over N+L, for the scenario's channel without rotation.
 
     Parameters

@@ -16,11 +16,7 @@ from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 
 
-def periods(
-    scenario: Scenario,
-    method: str = "auto",
-    **sampling: Unpack[SamplingOptions],
-) -> Study:
+def periods(scenario: Scenario, method: str = "auto", **sampling: Unpack[SamplingOptions]) -> Study:
     """Chetin's table of periods, which keeps his lower bound at the mission's gamma, and the reliability that it gives.
 
     Parameters

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.service import DROPOUT
@@ -66,9 +67,9 @@ def find_advice(bench: Bench, scenario: Scenario, goal: Requirement | None) -> F
     if goal:
         judging = bench.ranking_by(goal.by)
         judging.settled(scenario, goal.allowed)
-        if not judging.settled(choice.best.scenario, goal.allowed).meets(goal.allowed):
+        if not judging.meets(choice.best.scenario, goal.allowed):
             choice, reasons = _for_the_target(bench, scenario, choice, goal, floor)
-        if not judging.settled(choice.best.scenario, goal.allowed).meets(goal.allowed):
+        if not judging.meets(choice.best.scenario, goal.allowed):
             found = remedies(judging, choice.best.scenario, goal.allowed, floor)
     best = choice.best.scenario
     given, advised = bench.at_both_ends([scenario, best])
@@ -88,10 +89,7 @@ def _for_the_target(
 ) -> tuple[Choice, list[str]]:
     """Another use than the best, which misses `goal`, if one does better by it; with the reasons, if they are known."""
     judging = bench.ranking_by(goal.by)
-
-    def meets(variant: Scenario) -> bool:
-        return judging.settled(variant, goal.allowed).meets(goal.allowed)
-
+    meets = partial(judging.meets, allowed=goal.allowed)
     reasons = []
     if bench.by == "cost":
         safest = best_use(judging, scenario, floor)

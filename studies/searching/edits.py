@@ -1,7 +1,6 @@
 """The lines that turn a user's scenario file into a variant of it."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Any
 
 import tomli_w
@@ -9,20 +8,19 @@ import tomli_w
 from rotawatt.model import keys
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import lists
-from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import as_written, changed, value_of
-from rotawatt.reports.inputs import setting_text
+from rotawatt.reports.scenario_file import with_unit
 
 
-def toml_lines(scenario: Scenario, changes: Mapping[str, Any]) -> str:
-    """`changes`, by dotted key, under their tables' headings: the lines to set in the file of `scenario`."""
+def toml_lines(changes: Mapping[str, Any]) -> str:
+    """`changes`, by dotted key, under their tables' headings: the lines to set in the scenario's file."""
     tables: dict[str, Any] = {}
     for name, value in changes.items():
         *path, field = keys.described(name).path
         table = tables
         for part in path:
             table = table.setdefault(part, {})
-        table[field] = _as_typed(scenario, name, value)
+        table[field] = _as_typed(name, value)
     text = tomli_w.dumps(tables).strip().replace("\n\n", "\n")
     return text.replace("[\n    ", "[").replace(",\n    ", ", ").replace(",\n]", "]")
 
@@ -38,7 +36,7 @@ def one_line(lines: str) -> str:
 
 def layout_lines(scenario: Scenario, variant: Scenario) -> str:
     """The TOML that gives `scenario` the spares and the rotation of `variant`."""
-    lines = toml_lines(variant, _differences(scenario, variant))
+    lines = toml_lines(_differences(scenario, variant))
     if scenario.rotation and not variant.rotation:
         lines += "\n# and no [rotation]"
     elif scenario.rotation and scenario.rotation.timetable and variant.rotation and not variant.rotation.timetable:
@@ -70,20 +68,13 @@ def change_lines(scenario: Scenario, name: str, value: Any) -> str:
         return f"[profile.demand]\n# every value times {value / (old or 1):.2g}"
     if (variant := changed(scenario, {name: value})).converter.channels != scenario.converter.channels:
         return layout_lines(scenario, variant)  # the lists by channel and the feeds change with it
-    return toml_lines(scenario, {name: value})
+    return toml_lines({name: value})
 
 
-def _as_typed(scenario: Scenario, name: str, value: Any) -> Any:
-    """Such as "6 months" for 4380.0, where that reads back as the same value."""
+def _as_typed(name: str, value: Any) -> Any:
     if isinstance(value, tuple):
         return [_plain(one) for one in value]
-    if not isinstance(value, float):
-        return value
-    text = setting_text(name, value).replace(",", "")
-    with suppress(InputError):
-        if value and " " in text and changed(scenario, {name: text}) == changed(scenario, {name: value}):
-            return text
-    return _plain(value)
+    return (value and with_unit(name, value)) or _plain(value) if isinstance(value, float) else value
 
 
 def _plain(number: float) -> float:

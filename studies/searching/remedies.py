@@ -80,47 +80,49 @@ def _holding_bus(bench: Bench, scenario: Scenario, allowed: float) -> Remedy | N
     if bench.by != "unreliability" or other_end(scenario) is None or not trial.meets(allowed):
         return None
     key = keys.described(unsaid.KEY)
-    line = toml_lines(scenario, {key.name: 0})
+    line = toml_lines({key.name: 0})
     return Remedy(key.label, key.name, 0.0, "not stated", "0%", line, "a bus that holds up", trial, 0.0)
 
 
 def _more_spares(bench: Bench, scenario: Scenario, allowed: float, min_hot: int) -> Remedy | None:
-    layout = scenario.converter
+    """Cold ones are tried first, as that takes no search. Another split or period may then do with fewer."""
+    layout, trial = scenario.converter, None
     most = min(MOST_SPARES, limits.CHANNELS - layout.channels)
-    for more in () if site_limit(bench, scenario, allowed) else range(1, most + 1):
-        trial = _with_cold_spares(bench, scenario, more, allowed)
-        if more == 1 and not trial and not _spares_may_do(bench, scenario, layout.spares + most, min_hot, allowed):
-            break
-        if trial := trial or meeting_use(bench, scenario, layout.spares + more, min_hot, allowed):
-            variant = trial.scenario
-            line = layout_lines(scenario, variant)
-            texts = design_name(scenario), design_name(variant)
-            size = math.log(1 + more / layout.channels)
-            return Remedy("spares", "spares", layout.spares + more, *texts, line, "", trial, size)
-    return Remedy("spares", "spares", layout.spares + most, str(layout.spares), f"{most} more") if most else None
-
-
-def _spares_may_do(bench: Bench, scenario: Scenario, spares: int, min_hot: int, allowed: float) -> bool:
-    """Whether the best use of so many comes near enough to be worth a search of each smaller number."""
-    rough = screened(bench, scenario, spares, min_hot)
-    return not rough or not rough[0].misses(DOUBT_MARGIN * allowed)
+    if not site_limit(bench, scenario, allowed):
+        trial = next(filter(None, (_with_cold_spares(bench, scenario, n + 1, allowed) for n in range(most))), None)
+        fewer = range(layout.spares + 1, trial.scenario.converter.spares if trial else layout.spares + most + 1)
+        rough = screened(bench, scenario, fewer[-1], min_hot) if fewer else []
+        if not (rough and rough[0].misses(DOUBT_MARGIN * allowed)):
+            trial = next(filter(None, (meeting_use(bench, scenario, n, min_hot, allowed) for n in fewer)), trial)
+    if trial is None:
+        return Remedy("spares", "spares", layout.spares + most, str(layout.spares), f"{most} more") if most else None
+    variant = trial.scenario
+    texts = design_name(scenario), design_name(variant), layout_lines(scenario, variant)
+    size = math.log(variant.converter.channels / layout.channels)
+    return Remedy("spares", "spares", variant.converter.spares, *texts, trial=trial, size=size)
 
 
 def _with_cold_spares(bench: Bench, scenario: Scenario, more: int, allowed: float) -> Trial | None:
-    """`more` cold spares, at the same period if it still pays, if that is enough. It spares the search."""
+    """`more` cold spares, at the same period if it still pays, if that is enough."""
     try:
         variant = resized(scenario, scenario.converter.hot, scenario.converter.cold + more)
     except InputError:
         return None
     if not _may_do(bench, variant, allowed):
         return None
-    (trial,) = bench.at_both_ends([rotated_if_better(bench, variant).scenario])
-    return trial if trial.meets(allowed) else None
+    return _confirmed(bench, rotated_if_better(bench.confirmed, variant).scenario, allowed)
 
 
 def _may_do(bench: Bench, variant: Scenario, allowed: float) -> bool:
-    deciding = (bench.by == "unreliability" and other_end(variant)) or variant
-    return not bench.screen([deciding], SCREENING, near=allowed)[0].misses(allowed)
+    return bench.may_meet((bench.by == "unreliability" and other_end(variant)) or variant, allowed, SCREENING)
+
+
+def _confirmed(bench: Bench, variant: Scenario, allowed: float) -> Trial | None:
+    """Its trial on other histories, if that safely meets `allowed`. A close call gets more of them."""
+    (trial,) = bench.at_both_ends([variant], bench.confirmed)
+    if trial.worst.estimate.value < allowed and not trial.meets(allowed):
+        (trial,) = bench.at_both_ends([variant])
+    return trial if trial.meets(allowed) else None
 
 
 def _pull(bench: Bench, scenario: Scenario, key: Key, allowed: float) -> Remedy | None:
@@ -134,12 +136,11 @@ def _pull(bench: Bench, scenario: Scenario, key: Key, allowed: float) -> Remedy 
         return None
     if site_limit(bench, scenario, allowed) and site_alone(steps[-1][2]) == site_alone(scenario):
         return _remedy(scenario, key, *steps[-1])
-    first = first_that(lambda place: _may_do(bench, steps[place][2], allowed), len(steps), len(steps) - 1)
+    # One test of the strongest step drops a useless lever. But added upkeep is slow to simulate at its strongest.
+    start = len(steps) // 2 if value_of(scenario, key.name) == math.inf else len(steps) - 1
+    first = first_that(lambda place: _may_do(bench, steps[place][2], allowed), len(steps), start)
     for step in steps[first:]:
-        (trial,) = bench.at_both_ends([step[2]], bench.confirmed)
-        if trial.worst.estimate.value < allowed and not trial.meets(allowed):
-            (trial,) = bench.at_both_ends([step[2]])
-        if trial.meets(allowed):
+        if trial := _confirmed(bench, step[2], allowed):
             return _remedy(scenario, key, *step)._replace(trial=trial)
     return _remedy(scenario, key, *steps[-1])
 

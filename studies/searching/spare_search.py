@@ -156,6 +156,5 @@ def cheapest_layout(
 
 
 def _meets(bench: Bench, rough: Trial, goal: Requirement) -> bool:
-    if rough.through(goal.by).misses(goal.allowed):
-        return False
-    return bench.ranking_by(goal.by).settled(rough.scenario, goal.allowed).meets(goal.allowed)
+    missed = rough.through(goal.by).misses(goal.allowed)
+    return not missed and bench.ranking_by(goal.by).meets(rough.scenario, goal.allowed)

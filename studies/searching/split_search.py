@@ -9,7 +9,7 @@ from rotawatt.model.figures.wording import every, time_text
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import layout_name, resized
-from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.bench import Bench, Scoring
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.culprits import site_limit
 from rotawatt.studies.searching.period_search import (
@@ -201,16 +201,16 @@ def meeting_use(bench: Bench, scenario: Scenario, spares: int, min_hot: int, all
     rough = screened(bench, scenario, spares, min_hot)
     if not rough or rough[0].misses((1 + 2 * _HANDICAP) * allowed):
         return None
-    found = rotated_if_better(bench, rough[0].scenario)  # the best of several rough figures is flattered
+    found = rotated_if_better(bench.finals, rough[0].scenario)  # the best of several rough figures is flattered
     if not found.meets(allowed):
         found = best_use(bench, found.scenario, min_hot).best
     found = bench.settled(found.scenario, allowed)
     return found if found.meets(allowed) else None
 
 
-def rotated_if_better(bench: Bench, scenario: Scenario) -> Trial:
-    """The final of `scenario` if its rotation gains significantly, and else the final without rotation."""
-    still, rotated = bench.finals([with_period(scenario, math.inf), scenario])
+def rotated_if_better(how: Scoring, scenario: Scenario) -> Trial:
+    """The trial of `scenario` if its rotation gains significantly, and else that without rotation."""
+    still, rotated = how([with_period(scenario, math.inf), scenario])
     return rotated if rotated.beats(still, NEGLIGIBLE) else still
 
 
