@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -113,7 +114,7 @@ def _searchable(scenario: Scenario, name: str) -> Key:
         )
     if key.name not in keys.keys(scenario, stand_ins=True):
         raise InputError(f"vary = {key.name}: the scenario has no [{'.'.join(key.path[:2])}]")
-    return key._replace(better=better)
+    return replace(key, better=better)
 
 
 def _candidates(scenario: Scenario, key: Key) -> tuple[list[float], int]:
