@@ -12,7 +12,7 @@ from rotawatt.model.values.errors import located, shown
 from rotawatt.model.values.notes import was_read
 from rotawatt.readers.cells import DASHES
 from rotawatt.readers.headings import heading, heading_unit, title_of
-from rotawatt.readers.sheet import Sheet, check_named, checked_roles, chosen_sheets, which_sheets
+from rotawatt.readers.sheet import Sheet, check_named, checked_roles, chosen_sheets, columns_read, which_sheets
 from rotawatt.readers.tables import Row, Table, read_tables
 from rotawatt.readers.text import FileName
 
@@ -83,8 +83,7 @@ def points_in(
         _check_columns(sheet)
     points = [point for sheet in read for row in sheet.rows for point in _points(sheet, row)]
     degrees, loads = ([getattr(point, name) for point in points] for name in ("temperature", "load"))
-    titles = {sheet.header.cells[column]: role for sheet in read for column, role in sorted(sheet.used.items())}
-    unread = [sheet.header.cells[column] for sheet in read for column in sheet.unread()]
+    titles, unread = columns_read(read)
     text = f"{counted(len(points), 'point')} from {', '.join(map(shown, titles))}"
     text += f", at {_span(degrees)} °C and a load of {_span(loads)}"
     text += f"; left out: {', '.join(map(shown, unread))}" * bool(unread)

@@ -40,7 +40,7 @@ def find_matrix(table: Table, is_entry: Callable[[str], bool]) -> Matrix | None:
     worded = [at for at, cells in enumerate(columns) if are_words(cells)]
     first = header.cells[0]
     cornerless = headed or (len(rows) > 2 and set(header.cells[:-1]) == {row.cells[0] for row in rows})
-    if cornerless and first and not header.cells[-1] and len(rows) == width - 1 not in worded:
+    if cornerless and first and not header.cells[-1] and len(rows) == width - 1 and width - 1 not in worded:
         header = Row(header.line, ("", *header.cells[:-1]))  # as R writes it
     found = _by_names(table, header, rows, worded)
     if not found and not headed and (0 in worded or not are_words([first])):
@@ -70,20 +70,20 @@ def _by_names(table: Table, header: Row, rows: Sequence[Row], worded: list[int])
         for at in others:
             cells = [row.cells[at] for row in rows]
             if at not in worded and any(cells) and not _is_aside(header.cells[at]) and not _number_rows(cells):
-                raise table.error(
-                    header, f"has no row: the matrix has {len(rows)} rows and {len(rows) + 1} columns or more", at
-                )
+                raise table.error(header, f"has no row: the matrix has {len(rows)} rows and more columns", at)
         return Matrix([str(header.cells[at]) for at in columns], rows, columns, header.titles(others), True)
     return None
 
 
 def _by_shape(header: Row, rows: Sequence[Row], worded: list[int]) -> Matrix | None:
-    """The matrix that is left without the columns of words and sums, and any empty or numbering ones too many."""
+    """The matrix that is left without the columns of words and sums, and the empty or numbering ones too many."""
     cells = list(zip(*(row.cells for row in rows), strict=True))
-    kept = [at for at in range(len(cells)) if at not in worded and not _is_aside(header.cells[at])]
-    for at in [at for at in kept if not any(cells[at])][: max(0, len(kept) - len(rows))]:
-        kept.remove(at)
-    labels = [at for at in worded if all(cells[at]) and not _is_aside(header.cells[at]) and (at < 2 or not header.line)]
+    kept = [at for at in range(len(cells)) if at not in worded]
+    if len(kept) > len(rows):  # or else "source" and "total" are names
+        kept = [at for at in kept if not _is_aside(header.cells[at])]
+    if len(kept) > len(rows) and len(filled := [at for at in kept if any(cells[at])]) >= len(rows):
+        kept = filled
+    labels = [at for at in worded if all(cells[at]) and (at < 2 or not header.line)]
     if len(kept) == len(rows) + 1 and _number_rows(first := cells[kept[0]]) and (header.line or first != ("0", "1")):
         labels.append(kept.pop(0))
     if len(kept) != len(rows):

@@ -1,12 +1,12 @@
 """The JSON files that rotawatt itself saves."""
 
-import json
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from rotawatt.model.figures.stamp import FORMAT
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, located
+from rotawatt.readers.markup import parse_json
 from rotawatt.readers.text import FileName, read_text
 
 Saved = TypeVar("Saved")
@@ -16,9 +16,8 @@ def read_saved(path: FileName, build: Callable[[dict[str, Any]], Saved], what: s
     """What `build` makes of the file's record. If it cannot, the error says that the file is not `what`."""
     text = read_text(path, limits.RESULT_BYTES)
     with located(path):
-        limits.require(sum(map(text.count, ",[{")), 5 * limits.PROFILE_STEPS, "JSON values")
+        data = parse_json(text, 5 * limits.PROFILE_STEPS)
         try:
-            data = json.loads(text)
             if data["format"] > FORMAT:
                 raise InputError(f"has format {data['format']}, which needs a newer rotawatt")
             return build(data)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rotawatt.model.migration import migrated
@@ -12,10 +11,11 @@ from rotawatt.model.sections import ChannelSpec, ConverterSpec
 from rotawatt.model.sections.channel import PARTS
 from rotawatt.model.values.errors import InputError, located, shown, suggest
 from rotawatt.model.values.spec import key_name
+from rotawatt.readers.parts import load_parts
 from rotawatt.readers.saved import read_saved
 from rotawatt.readers.text import FileName
 from rotawatt.readers.timetable import load_timetable
-from rotawatt.readers.toml import read_toml
+from rotawatt.readers.toml import beside, read_toml, spelled, subtable
 
 if TYPE_CHECKING:
     from rotawatt.model.result import Result
@@ -38,65 +38,42 @@ def load_scenario(path: FileName) -> Scenario:
     """
     data = read_toml(path)
     with located(path):
-        rows = _inline_timetable(data, Path(path).parent)
-        _inline_parts(data, Path(path).parent)
-        _inline_profiles(data, Path(path).parent)
+        rotation = subtable(data, "rotation")
+        key = spelled(rotation, "timetable")
+        rows = None
+        if isinstance(rotation.get(key), str):
+            with located("rotation.timetable"):
+                rotation[key] = load_timetable(beside(path, rotation[key]))
+            rows = rotation[key].rows
+        with located(f"channel.{PARTS}"):
+            _inline_parts(data, path)
+        for quantity in ("demand", "ambient"):
+            with located(f"profile.{quantity}"):
+                _inline_profile(data, quantity, path)
         scenario = Scenario.from_dict(data)
-        if rows is not None and rows != scenario.converter.channels:
-            raise InputError(
-                f"rotation.timetable: has {rows} rows, and must have one per channel: "
-                f"{scenario.converter.channels} (needed + hot + cold)"
-            )
+        if rows not in (None, channels := scenario.converter.channels):
+            wanted = f"one per channel: {channels} (needed + hot + cold)"
+            raise InputError(f"rotation.timetable: has {rows} rows, and must have {wanted}")
     return scenario
 
 
-def _tables(data: Mapping[str, Any], *names: str) -> list[tuple[str, dict[str, Any]]]:
-    """The tables in `data` that have one of `names`, in any spelling."""
-    return [(key, table) for key, table in data.items() if key_name(key) in names and isinstance(table, dict)]
-
-
-def _beside(folder: Path, name: str) -> Path:
-    return folder / name.strip().replace("\\", "/")
-
-
-def _inline_timetable(data: Mapping[str, Any], folder: Path) -> int | None:
-    """Put the timetable in the place of its file name, and return its number of rows."""
-    for _, table in _tables(data, "rotation"):
-        for key, value in table.items():
-            if key_name(key) == "timetable" and isinstance(value, str):
-                with located("rotation.timetable"):
-                    table[key] = load_timetable(_beside(folder, value))
-                return int(table[key].rows)
-    return None
-
-
-def _inline_parts(data: dict[str, Any], folder: Path) -> None:
+def _inline_parts(data: dict[str, Any], path: FileName) -> None:
     """Move the rows of the table that [channel] names to [modes]."""
-    for _, channel in _tables(data, "channel"):
-        for key in [key for key in channel if key_name(key) == PARTS]:
-            from rotawatt.readers.parts import load_parts
-
-            with located(f"channel.{PARTS}"):
-                if not isinstance(name := channel.pop(key), str) or not name.strip():
-                    raise InputError(f'{shown(name)}: must be a file name, such as "parts.csv"')
-                parts = load_parts(_beside(folder, name))
-                heading, own = next(iter(_tables(data, "modes")), ("modes", {}))
-                if twice := sorted(parts.keys() & own.keys()):
-                    raise InputError(f"{shown(twice[0])} is a row of that table, and under [modes] too")
-            data[heading] = parts | own
+    channel = subtable(data, "channel")
+    if (key := spelled(channel, PARTS)) in channel:
+        parts = load_parts(beside(path, channel.pop(key)))
+        own = subtable(data, "modes")
+        if twice := sorted(parts.keys() & own.keys()):
+            raise InputError(f"{shown(twice[0])} is a row of that table, and under [modes] too")
+        data[spelled(data, "modes")] = parts | own
 
 
-def _inline_profiles(data: Mapping[str, Any], folder: Path) -> None:
-    """Put each profile in the place of the table that names its file."""
-    for _, profiles in _tables(data, "profile"):
-        for quantity, table in _tables(profiles, "demand", "ambient"):
-            keys = {key_name(key): value for key, value in table.items()}
-            if "file" in keys:
-                with located(f"profile.{key_name(quantity)}"):
-                    profiles[quantity] = _profile(keys, quantity, folder, _rated(data))
-
-
-def _profile(keys: dict[str, Any], quantity: str, folder: Path, rated: float | None) -> Profile:
+def _inline_profile(data: Mapping[str, Any], quantity: str, path: FileName) -> None:
+    """Put a profile in the place of the table that names its file."""
+    profiles = subtable(data, "profile")
+    keys = {key_name(key): value for key, value in subtable(profiles, quantity).items()}
+    if "file" not in keys:
+        return
     from rotawatt.readers.profile.load import load_profile
 
     allowed = ("step", *Profile.FILE_KEYS)
@@ -104,9 +81,8 @@ def _profile(keys: dict[str, Any], quantity: str, folder: Path, rated: float | N
         raise InputError("has both file and values; give one")
     if unknown := [key for key in keys if key not in allowed]:
         raise InputError(f"{shown(unknown[0])}: unknown key; {suggest(unknown[0], allowed)}")
-    if not isinstance(name := keys.pop("file"), str) or not name.strip():
-        raise InputError(f'file = {shown(name)}: must be a file name, such as "load.csv"')
-    return load_profile(_beside(folder, name), quantity, **keys, default_rating=rated)
+    file = beside(path, keys.pop("file"))
+    profiles[spelled(profiles, quantity)] = load_profile(file, quantity, **keys, default_rating=_rated(data))
 
 
 def _rated(data: Mapping[str, Any]) -> float | None:

@@ -154,12 +154,15 @@ class Sheet:
     def celsius(self, row: Row, column: int) -> float:
         """A cell in °C. It or its heading may say °F or K."""
         title = self.header.cells[column]
-        if unit_in(title, "ambient") is None and not re.fullmatch(r"°?|deg\w*", heading_unit(title)):
+        unit = unit_in(title, "ambient")
+        if unit is None and not re.fullmatch(r"°?|deg\w*", heading_unit(title)):
             raise self.error(f"has the unknown unit {heading_unit(title)!r}; expected °C, °F or K", column)
-        found = OWN_UNIT.fullmatch(row.cells[column])
-        own = found and (CELSIUS if found[2] == "°" and not unit_in(title, "ambient") else unit_in(found[2], "ambient"))
-        unit = own or unit_in(title, "ambient") or CELSIUS
-        value = self.table.number(row, column, lambda text, mark: units.number(found[1] if own else text, mark))
+        number = self.table.text(row, column).removesuffix("°")
+        if (own := OWN_UNIT.fullmatch(number)) and unit_in(own[2], "ambient"):
+            number = own[1]
+            unit = unit_in(own[2], "ambient")
+        unit = unit or CELSIUS
+        value = self.table.number(row, column, lambda _, mark: units.number(number, mark))
         degrees = round(value * unit.size + unit.zero, 9)
         if degrees > 220:
             raise self.table.error(row, "is too hot for °C; if it is in kelvin, head it 'temperature, K'", column)
@@ -207,3 +210,9 @@ def which_sheets(sheets: Sequence[Sheet], what: str, doubt: str) -> InputError:
     flags = " ".join(f'--sheet "{sheet.table.sheet}"' for sheet in sheets)
     problem = f"has {what} on {len(sheets)} sheets, which {doubt}"
     return InputError(f"{sheets[0].table.source}: {problem}; name one, or read them together with {flags}")
+
+
+def columns_read(sheets: Sequence[Sheet]) -> tuple[dict[str, str], list[str]]:
+    """The role of each heading that was read, and the headings that were left out."""
+    roles = {sheet.header.cells[column]: role for sheet in sheets for column, role in sorted(sheet.used.items())}
+    return roles, list(filter(None, (sheet.header.cells[column] for sheet in sheets for column in sheet.unread())))

@@ -1,18 +1,15 @@
 """System files: TOML, or Open-PSA fault trees."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from rotawatt.model.system.sections import SystemMission
 from rotawatt.model.system.system import Supply, System
 from rotawatt.model.values.errors import InputError, located
-from rotawatt.model.values.spec import key_name
 from rotawatt.readers.scenario import load_scenario
 from rotawatt.readers.text import FileName
-from rotawatt.readers.toml import read_toml
+from rotawatt.readers.toml import beside, read_toml, spelled, subtable
 
 
 def load_system(
@@ -55,28 +52,14 @@ def load_system(
     with located(path):
         if top is not None:
             raise InputError("--top picks a gate of a fault tree (.xml), and this is a system file")
-        _inline_converters(_table(data, "elements"), Path(path).parent)
+        load = cache(load_scenario)
+        for name, element in subtable(data, "elements").items():
+            if isinstance(element, dict) and isinstance(element.get(key := spelled(element, "converter")), str):
+                with located(f"elements.{name}.converter"):
+                    element[key] = load(beside(path, element[key]))
         for name, changes in (("mission", mission), ("fleet", size)):
             for key, value in changes.items():
-                table = _table(data, name)
-                table[_spelling(table, key)] = value
+                data.setdefault(spelled(data, name), {})
+                table = subtable(data, name)
+                table[spelled(table, key)] = value
         return System.from_dict(data)
-
-
-def _spelling(table: Mapping[str, Any], key: str) -> str:
-    return next((name for name in table if key_name(name) == key), key)
-
-
-def _table(data: dict[str, Any], name: str) -> dict[str, Any]:
-    """The table `name` of `data`, to change in place. Anything but a table is left for validation to refuse."""
-    table = data.setdefault(_spelling(data, name), {})
-    return table if isinstance(table, dict) else {}
-
-
-def _inline_converters(elements: Mapping[str, Any], folder: Path) -> None:
-    """Put each converter scenario in the place of its file name."""
-    load = cache(load_scenario)
-    for name, element in elements.items():
-        if isinstance(element, dict) and isinstance(element.get(key := _spelling(element, "converter")), str):
-            with located(f"elements.{name}.converter"):
-                element[key] = load(folder / element[key].strip().replace("\\", "/"))

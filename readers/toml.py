@@ -2,10 +2,13 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, LimitError, located, shown
+from rotawatt.model.values.spec import key_name
 from rotawatt.model.values.thousands import Padded
 from rotawatt.readers.text import FileName, read_text
 
@@ -62,3 +65,21 @@ def _explain(text: str, error: ValueError) -> str:
     elif re.fullmatch(r"[\w.,%/°+ -]+", value) and "overwrite" not in problem:
         problem = f'this value needs quotes: "{value}"'
     return f"line {found[1]}, {shown(line)}: {problem}"
+
+
+def spelled(table: Mapping[str, Any], key: str) -> str:
+    """`key` as the `table` spells it."""
+    return next((name for name in table if key_name(name) == key), key)
+
+
+def subtable(data: Mapping[str, Any], name: str) -> dict[str, Any]:
+    """The table `name` of `data`, to change in place. Anything but a table is left for validation to refuse."""
+    table = data.get(spelled(data, name))
+    return table if isinstance(table, dict) else {}
+
+
+def beside(path: FileName, name: object) -> Path:
+    """The file of this `name`, relative to the one that names it."""
+    if not isinstance(name, str) or not name.strip():
+        raise InputError(f'{shown(name)}: must be a file name, such as "table.csv"')
+    return Path(path).parent / name.strip().replace("\\", "/")

@@ -1,6 +1,5 @@
 """A saved trace, read back with its types."""
 
-import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
@@ -12,6 +11,7 @@ from rotawatt.model.history import History
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.readers.cells import NumberCell
+from rotawatt.readers.markup import parse_json
 from rotawatt.readers.tables import parse_table
 from rotawatt.readers.text import FileName, read_bytes, read_text
 
@@ -94,8 +94,6 @@ def _histories(path: FileName) -> dict[int, list[Event]]:
 
 def _rows(path: FileName) -> Iterator[tuple[str, dict[str, str], Number]]:
     table = parse_table(read_bytes(path, limits.TRACE_BYTES), path, limits.TRACE_ROWS * (len(Event._fields) + 2))
-    if not table.rows:
-        return
     names = [cell.lower() for cell in table.rows[0].cells]
     known = {name: column for column, name in enumerate(names) if name in (*Event._fields, "run")}
 
@@ -108,10 +106,9 @@ def _rows(path: FileName) -> Iterator[tuple[str, dict[str, str], Number]]:
 
 
 def _records(path: FileName) -> Iterator[tuple[str, dict[str, str], Number]]:
-    try:
-        record = json.loads(read_text(path, limits.TRACE_BYTES))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: is not JSON: {error}") from None
+    text = read_text(path, limits.TRACE_BYTES)
+    with located(path):
+        record = parse_json(text, limits.TRACE_BYTES)
     events = record.get("events") if isinstance(record, Mapping) else record
     for place, event in enumerate(events if isinstance(events, list) else [], 1):
         cells = event.items() if isinstance(event, Mapping) else ()

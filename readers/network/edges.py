@@ -70,7 +70,7 @@ def edge_list(table: Table) -> Listing:
 
 
 def _spelling(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".\0").split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".").split())
 
 
 def read_candidates(path: FileName, network: Network) -> tuple[list[Candidate], list[str]]:

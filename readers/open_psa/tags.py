@@ -57,15 +57,9 @@ class Tag:
         for child in self.children:
             if child.name not in allowed:
                 raise child.error(f"is not supported; <{self.written}> may hold {kinds or 'nothing'}")
-        if not least <= len(self.children) <= most:
-            wanted = (
-                str(least)
-                if least == most
-                else f"at least {least}"
-                if len(self.children) < least
-                else f"at most {most}"
-            )
-            raise self.error(f"must hold {wanted} of {kinds}; it holds {len(self.children)}")
+        if not least <= (count := len(self.children)) <= most:
+            wanted = least if least == most else f"at least {least}" if count < least else f"at most {most}"
+            raise self.error(f"must hold {wanted} of {kinds}; it holds {count}")
         return self.children
 
     def walk(self) -> Iterator["Tag"]:

@@ -1,4 +1,7 @@
-"""The formats of logs and weather files, each turned into a table with headings."""
+"""The formats of logs and weather files, each turned into a table with headings.
+
+pvlib's readers are not used: they would save a dozen lines, and read_tmy2 fails on a town whose name has two words.
+"""
 
 import re
 from dataclasses import replace

@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.returns import FieldRecord
+from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, shown
-from rotawatt.model.values.notes import was_read
+from rotawatt.model.values.notes import note, was_read
+from rotawatt.readers.cells import is_number
 from rotawatt.readers.datasheet import point_roles
 from rotawatt.readers.headings import heading
 from rotawatt.readers.returns import words
 from rotawatt.readers.returns.layouts import records_in
 from rotawatt.readers.returns.sheet import TIME_UNITS, ReturnsSheet, Told
 from rotawatt.readers.returns.shipments import months_of_return, shipments_in
-from rotawatt.readers.sheet import check_named, checked_roles, chosen_sheets, which_sheets
+from rotawatt.readers.sheet import check_named, checked_roles, chosen_sheets, columns_read, which_sheets
 from rotawatt.readers.tables import Table, read_tables
 from rotawatt.readers.text import FileName
 
@@ -85,11 +87,13 @@ def returns_in(
     for sheet in read:
         sheet.require()
     parts = [shipments_in(sheet) if months_of_return(sheet) else records_in(sheet) for sheet in read]
-    unread = [title for sheet in read for title in sheet.left_out()]
+    for sheet in read:
+        sheet.check_unread()
+        _note_bare_ages(sheet)
     if len(read) > 1 and not sheets:
         _check_disjoint(read, parts)
     records = [record for part in parts for record in part]
-    _say_what_was_read(read, records, unread, [sheet.table.sheet for sheet in every if sheet not in read])
+    _say_what_was_read(read, records, [sheet.table.sheet for sheet in every if sheet not in read])
     return records
 
 
@@ -117,13 +121,21 @@ def _check_disjoint(sheets: Sequence[ReturnsSheet], parts: Sequence[Sequence[Fie
         raise which_sheets(sheets, "returns", "may count a channel twice")
 
 
-def _say_what_was_read(
-    sheets: Sequence[ReturnsSheet], records: Sequence[FieldRecord], unread: list[str], skipped: list[str]
-) -> None:
+def _note_bare_ages(sheet: ReturnsSheet) -> None:
+    """Lists of returns often leave the unit out, and a list in days looks like one in hours."""
+    ages = [column for column, role in sheet.used.items() if role.endswith("hours") and not sheet.has("unit")]
+    for at in ages[:1]:
+        if not sheet.stated(at) and not sheet.size(at, units.HOURS) and all(map(is_number, sheet.sample(at))):
+            advice = f'If they are not, head them with it, as in "{sheet.header.cells[at]} (days)"'
+            note(f"{sheet.table.source}: the ages have no unit, and are read as hours. {advice}.")
+
+
+def _say_what_was_read(sheets: Sequence[ReturnsSheet], records: Sequence[FieldRecord], skipped: list[str]) -> None:
     channels = sum(record.count for record in records)
     failures = sum(record.count for record in records if record.failed)
     ages = [record.hours for record in records] or [0.0]
-    roles = {sheet.header.cells[column]: role for sheet in sheets for column, role in sorted(sheet.used.items())}
+    roles, unread = columns_read(sheets)
+    unread += skipped
     by_role: dict[str, list[str]] = {}
     for title, role in roles.items():
         by_role.setdefault(role.replace("_", " "), []).append(title)
@@ -134,9 +146,7 @@ def _say_what_was_read(
     parts.append(", ".join(f"{role} from {' to '.join(map(shown, titles))}" for role, titles in ends.items()))
     if names := [sheet.table.sheet for sheet in sheets if sheet.table.sheet]:
         parts.append(f"from {' and '.join(map(shown, names))}")
-    if unread or skipped:
-        parts.append(f"left out: {', '.join(map(shown, dict.fromkeys([*unread, *skipped])))}")
+    if unread:
+        parts.append(f"left out: {', '.join(map(shown, dict.fromkeys(unread)))}")
     facts = {"rows": rows, "channels": channels, "failures": failures, "range": [min(ages), max(ages)], "unit": "h"}
-    was_read(
-        sheets[0].table.source, "; ".join(filter(None, parts)), **facts, columns=roles, left_out=[*unread, *skipped]
-    )
+    was_read(sheets[0].table.source, "; ".join(filter(None, parts)), **facts, columns=roles, left_out=unread)

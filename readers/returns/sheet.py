@@ -152,12 +152,11 @@ class ReturnsSheet(Sheet):
 
         return self.each(column, read)
 
-    def left_out(self) -> list[str]:
-        """The headings of the unread columns. One that could change the fit is refused: only names cannot."""
+    def check_unread(self) -> None:
+        """Refuse a column that could change the fit. One that names the rows, or holds one word throughout, cannot."""
         for column in self.doubtful("date", *words.DATES):
             kinds = set(self.cells(column))
             worded = not self.has_numbers(column)
             names = self.names_rows(column) and (worded or column in self.places["label"])
             if not (names or (worded and len(kinds) == 1) or all(map(is_nothing, kinds))):
                 raise self.not_understood(column, "count, entered, failed_after, cause, temperature, ...")
-        return [self.header.cells[column] for column in self.unread() if self.header.cells[column]]

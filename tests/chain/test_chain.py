@@ -136,7 +136,7 @@ def test_zeros_and_ones_are_not_taken_for_state_numbers(tmp_path, text, matrix):
         (NAMED.replace("0.9", "x"), [], "row 3, column 3, 'x': must be a number"),
         (NAMED.replace("weak,0", "week,0"), [], "did you mean 'weak'?"),
         (NAMED.replace("weak", "up"), [], "'up': is a second row"),
-        (NAMED.replace("down,0,0,1\n", ""), [], "has 2 rows and 3 columns"),
+        (NAMED.replace("down,0,0,1\n", ""), [], "'down': has no row"),
         (NAMED, ["--start", "dawn"], "did you mean 'down'?"),
         (NAMED, ["--steps", -1], "steps = -1: must be a whole number from 0"),
     ],

@@ -48,6 +48,7 @@ def test_the_same_chain(read, text, names):
         ("2 2\n0 1 0.001\n1 0 0.125", "row 2: state '0' sums to 0.001"),
         ("from,to,p\nup,up,0.9\nup,dark,0.1", "row 3, column 2, 'dark': has no transition of its own"),
         (",to up,to dark\nfrom dark,0,1\nfrom up,0.9,0.1", "the same names for both"),
+        ("up,weak,dark,owner\n,1,,\n,,1,\n,1,,", "as many rows as columns"),
         ("from,to,rate\nup,dark,0.1\ndark,up,2\nup,up,1", "What is read: a square matrix"),
     ],
 )

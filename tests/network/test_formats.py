@@ -158,6 +158,10 @@ def test_the_answer_says_what_was_read(cli):
     )
 
 
+def test_a_node_may_have_the_name_of_a_column_of_remarks(read):
+    assert pairs(read("source,a,b\n0,1,1\n1,0,0\n1,0,0")) == [["a", "source"], ["b", "source"]]
+
+
 def test_tuples_are_names(read):
     grid = nx.grid_2d_graph(2, 3)
     for delimiter in " ,":
@@ -205,6 +209,7 @@ def test_a_workbooks_numbers_are_names_and_its_errors_are_not(tmp_path):
         ("[" * 100_000, "nested too deeply"),
         ('<!DOCTYPE graphml [<!ENTITY e "text">]><graphml/>', "never expanded"),
         ("from,to\ndesk,pump\nDesk,fan", "differ only in letter case, or in how they are typed"),
+        ("from,to\n1,2\n2.0,3", "differ only in letter case, or in how they are typed"),
         ("from,to,switch\na,b,0\nb,c,1", "column 3, 'switch': may say that some links are out of service"),
         ("from,to,remark\na,b,\nb,c,out of service", "column 3, 'remark': may say"),
         ("from,to,status\na,b,1\nb,c,2", "row 3: status = '2': must be true or false"),
@@ -213,7 +218,7 @@ def test_a_workbooks_numbers_are_names_and_its_errors_are_not(tmp_path):
         ("graph G {\n a -- b;\n}", "is DOT"),
         ("%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2", "is Matrix Market"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_what_is_refused(read, text, words):
     with pytest.raises(InputError, match=words):

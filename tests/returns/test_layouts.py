@@ -197,6 +197,14 @@ def test_sheets_that_may_overlap_must_be_named(cli):
     assert cli("fit", "r.xlsx", "--sheet", "all", "--json").json["channels"] == 2
 
 
+@pytest.mark.parametrize(
+    ("ages", "noted"), [("time\n100", True), ("time (h)\n100", False), ("hours\n100", False), ("time\n100 h", False)]
+)
+def test_ages_without_a_unit_are_pointed_out(tmp_path, caplog, ages, noted):
+    assert read(tmp_path, ages.replace("\n", ",status\n") + ",F") == [failed(100)]
+    assert ("are read as hours" in caplog.text) == noted
+
+
 def test_a_number_format_shows_the_unit(tmp_path):
     book = workbook(tmp_path / "r.xlsx", r=[["time in service", "status"], [100, "F"], [250, "S"]])
     book["r"]["A2"].number_format = book["r"]["A3"].number_format = '0" days"'
