@@ -95,7 +95,7 @@ def bare_simpy(runs: int = 300) -> None:
                 env.process(loop(env, (history.steps + index) // processes))
             env.run()
 
-    ours, theirs = side_by_side(partial(job, 0, runs), bare, repeats=3)
+    ours, theirs = side_by_side(partial(job, 0, runs), bare, repeats=8)
     report("time of des / of a bare SimPy loop, weekly rotation", ours / theirs, at_most=2, note=speeds(runs, ours))
 
 

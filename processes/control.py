@@ -1,5 +1,7 @@
 """The central control node: a process that hears of all that happens, and orders the switching that follows."""
 
+from itertools import repeat
+
 from rotawatt.model import supply
 from rotawatt.model.choices import RUN_TIE
 from rotawatt.model.policy import Policy, Reason
@@ -84,7 +86,7 @@ class ControlNode:
         site = self.site
         gear = self.gear
         rotator = self._rotator
-        for _ in range(10 * limits.DES_STEPS_PER_HISTORY):  # a forecast cannot foresee what a policy does
+        for _ in repeat(None, 10 * limits.DES_STEPS_PER_HISTORY):  # a forecast cannot foresee what a policy does
             report = yield site.inbox.get()
             if report is ROTATE and rotator:
                 yield from rotator.tick(self._frozen)
@@ -176,11 +178,12 @@ class ControlNode:
     def _hear(self, report: Report) -> None:
         gear = self.gear
         match report:
-            case Failed() if report.unseen:
-                gear.unseen.update(report.numbers)
             case Failed():
-                for number in filter(gear.holds, report.numbers):
-                    gear.lose(number)
+                for number in report.numbers:
+                    if report.unseen:
+                        gear.unseen.add(number)
+                    elif gear.holds(number):
+                        gear.lose(number)
                 if report.shorted:
                     self.bus.faults.update(report.numbers)
             case Changed():

@@ -33,12 +33,8 @@ class Alarm(simpy.Event):
         self._ok = True
         if time < math.inf:
             now = env.now
-            delay = time - now if time > now else 0.0
-            if now + delay != time:
-                if delay:
-                    delay = math.nextafter(delay, math.inf if now + delay < time else 0)
-                time = now + delay
-            env.schedule(self, rank, delay)
+            env.schedule(self, rank, delay := _delay(now, time))
+            time = now + delay
         self.time = time  # as the clock will show it
 
 
@@ -106,22 +102,43 @@ class Mailbox(simpy.Event):
 
 
 class Timer(Mailbox):
-    """The mailbox of a process that seldom gets a message, and so waits on the alarm itself."""
+    """The mailbox of a process that seldom gets a message. It waits on one event, which is scheduled again and again.
+
+    That event is a plain `Mailbox`, as SimPy's loop is a tenth faster while the frequent events are of one class.
+    """
+
+    def __init__(self, env: simpy.Environment, rank: EventPriority) -> None:
+        super().__init__(env, rank)
+        self._renew()
 
     def put(self, message: Any) -> simpy.Event:
-        if self._alarm and self._alarm.callbacks:
-            self.callbacks = self._alarm.callbacks
-            self._alarm.callbacks = []
-            self._awaited = True
+        if waiting := self._bell.callbacks:
+            self._bell.callbacks = []
+            self._renew()  # SimPy cannot take the old one out of its queue
+            super().get().callbacks = waiting
         return super().put(message)
 
     def get(self, deadline: float = math.inf) -> simpy.Event:
         if self._letters:
             return super().get()
-        self._alarm = Alarm(self.env, deadline, self._rank)
-        return self._alarm
+        self._bell.callbacks = []
+        if deadline < math.inf:
+            self.env.schedule(self._bell, self._rank, _delay(self.env.now, deadline))
+        return self._bell
 
     def abandon(self) -> None:
-        if self._alarm:
-            self._alarm.callbacks = []
+        self._bell.abandon()
         super().abandon()
+
+    def _renew(self) -> None:
+        self._bell = Mailbox(self.env)
+        self._bell._value = None
+        self._bell.callbacks = []
+
+
+def _delay(now: float, time: float) -> float:
+    """What to add to the clock for it to show `time`, or as near as rounding allows; 0 for a time that is past."""
+    if time <= now:
+        return 0.0
+    delay = time - now
+    return delay if now + delay == time else math.nextafter(delay, math.inf if now + delay < time else 0)
