@@ -52,12 +52,13 @@ FORGETFUL = (*_WITH_A_PAST, "rotation.follows")
 FORGETFUL_IF_VISITED = (*FORGETFUL, "maintenance.detection")
 
 ONE_AT_A_TIME = (
-    *("channel.", "wear.", "modes.", "rotation.", "switching.", "efficiency.", "cost.", "mission.", "control."),
-    *("[wear]", "[modes]", "[rotation]", "[efficiency]", "[cost]", "[profile.", "[sleep]", "sleep."),
-    *("maintenance.repair", "maintenance.hidden_standby_failures", "maintenance.crews", "maintenance.stock"),
-    *("maintenance.lead_time", "maintenance.service_period", "maintenance.replace_after", "common_cause.bus_fault"),
+    *(*_AGEING, *UNEQUAL, "channel.age", "channel.derating", "wear.per_start", "modes.per_start", "modes.while_off"),
+    *(*(rule for rule in MEMORYLESS if rule != "common_cause.beta"), "switching.off_failure", "[cost]"),
+    *("[rotation]", "rotation.queue", "rotation.retire", "rotation.follows", "[sleep]", "sleep.below"),
+    *("maintenance.repair", "maintenance.stock", "maintenance.service_period", "maintenance.replace_after"),
+    *("maintenance.hidden_standby_failures", "[profile.demand]", "[profile.ambient]"),
 )
-"""The beginnings of the rules under which channels are lost one by one, and are seen to be."""
+"""The rules under which channels are lost one by one, and are seen to be."""
 
 SKIPPABLE = (*_WITH_A_PAST, "maintenance.detection", "[rotation.timetable]")
 """Between two events that end a jump of the walk, these add only to exposures, hours, starts and energy."""

@@ -1,7 +1,7 @@
 """Every key of a scenario, as its field describes it. Whatever lists keys takes them from here."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 from typing import Any, get_args, get_origin
@@ -162,13 +162,18 @@ def _walk(table: type[Spec], path: tuple[str, ...], name: str) -> Iterator[Key]:
             continue
         if (found := about(info)) is None:
             raise TypeError(f"{table.__name__}.{field} must describe itself with model.values.about.key")
-        default = None if info.is_required() else info.default
-        place = {"path": (*path, field), "label": owner + found.label, "description": info.description or ""}
-        yield (key := Key(**vars(found) | place, default=default, required=info.is_required()))
+        key = Key(
+            **vars(replace(found, label=owner + found.label)),
+            path=(*path, field),
+            description=info.description or "",
+            default=None if info.is_required() else info.default,
+            required=info.is_required(),
+        )
+        yield key
+        bare = replace(key, default=None, required=False, usual=None, stands_for=key.name)
         for other in found.stand_ins:
-            place = {"path": (*path, other.name), "label": owner + other.label, "description": other.description}
-            unset = {"default": None, "required": False, "usual": None, "stands_for": key.name}
-            yield Key(**vars(key) | place | unset | {"kind": other.kind, "better": other.better})
+            named = replace(bare, path=(*path, other.name), label=owner + other.label, description=other.description)
+            yield replace(named, kind=other.kind, better=other.better)
 
 
 def per_channel(scenario: Tables) -> dict[str, tuple[float, ...]]:

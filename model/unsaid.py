@@ -23,8 +23,7 @@ def other_end(scenario: Scenario) -> Scenario | None:
     layout = scenario.converter
     if scenario.wanted(min(scenario.demand_range), min(scenario.ambient_range)) == layout.channels:
         return None
-    used = features.in_use(scenario)
-    singly = not scenario.shares_units and all(rule.startswith(features.ONE_AT_A_TIME) for rule in used)
+    singly = not (scenario.shares_units or features.beyond(scenario, features.ONE_AT_A_TIME, any_list=True))
     return None if singly and _one_to_spare(scenario) else scenario.replace({KEY: OTHER_END})
 
 

@@ -46,7 +46,7 @@ class Site:
         process = simpy.Process(self.env, _until_interrupted(steps))
         if not self._alone:
             self._errands[process] = process
-            process.callbacks.append(self._errands.pop)
+            process.callbacks.append(self._errands.__delitem__)
         return process
 
     def close(self) -> None:

@@ -76,20 +76,22 @@ class Columns:
         )
 
     def _gamma(self, column: int, unseen: float) -> Estimate:
-        """Fay and Feuer's interval (Statistics in Medicine 16, 1997) for a sum of rare terms.
+        total = gamma_interval(float(self.means[column]) * self.count, float(self.squares[column]), unseen)
+        return Estimate(total.value / self.count, total.low / self.count, total.high / self.count)
 
-        Each end is the quantile of a gamma law with the sum's mean and variance; the upper one counts one more term,
-        of the size `unseen`. With terms of 1 it is the exact Poisson interval, and with many terms the normal one.
-        """
-        from scipy.special import gammaincinv
 
-        total, variance = float(self.means[column]) * self.count, float(self.squares[column])
+def gamma_interval(total: float, variance: float, unseen: float) -> Estimate:
+    """Fay and Feuer's interval (Statistics in Medicine 16, 1997) for a sum of rare terms.
 
-        def end(mean: float, variance: float, level: float) -> float:
-            if variance <= (1e-7 * mean) ** 2:
-                return mean / self.count
-            return float(gammaincinv(mean * mean / variance, level)) * variance / mean / self.count
+    Each end is the quantile of a gamma law with the sum's mean and variance; the upper one counts one more term, of the
+    size `unseen`. With terms of 1 it is the exact Poisson interval, and with many terms the normal one.
+    """
+    from scipy.special import gammaincinv
 
-        value = total / self.count
-        low, high = end(total, variance, TAIL), end(total + unseen, variance + unseen * unseen, 1 - TAIL)
-        return Estimate(value, min(low, value), max(high, value))
+    def end(mean: float, variance: float, level: float) -> float:
+        if variance <= (1e-7 * mean) ** 2:
+            return mean
+        return float(gammaincinv(mean * mean / variance, level)) * variance / mean
+
+    low, high = end(total, variance, TAIL), end(total + unseen, variance + unseen * unseen, 1 - TAIL)
+    return Estimate(total, min(low, total), max(high, total))

@@ -1,10 +1,10 @@
 """What a stock of spare channels is judged by: the share of requests that find it empty."""
 
 import numpy as np
-from scipy.special import gammaincinv
 
-from rotawatt.model.figures.estimate import TAIL, Estimate
+from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
+from rotawatt.model.figures.skewed import gamma_interval
 from rotawatt.model.values import units
 from rotawatt.model.values.spec import bounded
 
@@ -21,13 +21,8 @@ def waiting_share(waits: Floats, requests: Floats) -> Estimate | None:
     if not total:
         return None
     variance = float(np.sum((waits - waited / total * requests) ** 2))
-    largest = max(1.0, float(waits.max()))
-
-    def quantile(mean: float, spread: float, level: float) -> float:
-        return float(gammaincinv(mean**2 / spread, level)) * spread / mean if spread else mean
-
-    low, high = quantile(waited, variance, TAIL), quantile(waited + largest, variance + largest**2, 1 - TAIL)
-    return Estimate(waited / total, low / total, min(1.0, high / total))
+    found = gamma_interval(waited, variance, max(1.0, float(waits.max())))
+    return Estimate(waited / total, found.low / total, min(1.0, found.high / total))
 
 
 def waiting_text(waiting: Estimate | None) -> str:

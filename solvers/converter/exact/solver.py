@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from operator import mul
 
 import numpy as np
 
@@ -140,4 +139,4 @@ def _root(times: list[float], values: list[float]) -> float:
     if len(set(values)) < len(values):
         return math.nan
     weights = (math.prod([other / (other - own) for other in values if other != own]) for own in values)
-    return sum(map(mul, weights, times))
+    return sum(weight * time for weight, time in zip(weights, times, strict=True))
