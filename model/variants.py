@@ -180,15 +180,16 @@ def site_alone(scenario: Scenario) -> Scenario:
     each = math.ceil(max(scenario.demand_range) + recharging)
     numbers = {name: range(at * each + 1, (at + 1) * each + 1) for at, name in enumerate(scenario.feeds)}
     hot = each * max(1, len(numbers)) - 1
-    return Scenario(
-        converter={"needed": 1, "hot": hot, "demand": scenario.converter.demand, "need": "load"},
-        channel={"failure_rate": NEVER},
-        profile={"demand": scenario.profile.demand},
-        mains=scenario.mains,
-        feeds={name: feed.replace(channels=tuple(numbers[name])) for name, feed in scenario.feeds.items()},
-        battery=battery and {"reserve": scenario.reserve, "recharge": battery.recharge},
-        mission={"duration": scenario.mission.duration},
-    )
+    tables = {
+        "converter": {"needed": 1, "hot": hot, "demand": scenario.converter.demand, "need": "load"},
+        "channel": {"failure_rate": NEVER},
+        "profile": {"demand": scenario.profile.demand},
+        "mains": scenario.mains,
+        "feeds": {name: feed.replace(channels=tuple(numbers[name])) for name, feed in scenario.feeds.items()},
+        "battery": battery and {"reserve": scenario.reserve, "recharge": battery.recharge},
+        "mission": {"duration": scenario.mission.duration},
+    }
+    return Scenario.from_dict(tables)
 
 
 def scaled(scenario: Scenario, key: str, factor: float) -> Scenario:
