@@ -39,11 +39,11 @@ def main(argv: Sequence[str] | None = None) -> None:
         figure, ax = plt.subplots(figsize=(7, 3.4), layout="constrained")
         for index, (label, part) in enumerate(minutes.groupby("state")):
             places = part["design"].map(list(DESIGNS).index) + 0.18 * (index - 1)
-            seen, style = ~part["bound"], {"color": f"C{index}", "linestyle": ""}
+            seen, color = ~part["bound"], f"C{index}"
             bars = (part["value"] - part["low"])[seen], (part["high"] - part["value"])[seen]
-            ax.errorbar(part["value"][seen], places[seen], xerr=bars, marker="os^D"[index % 4], label=label, **style)
+            ax.errorbar(part["value"][seen], places[seen], xerr=bars, fmt="os^D"[index % 4], color=color, label=label)
             bounds = part["high"][~seen]
-            ax.errorbar(bounds, places[~seen], xerr=0.6 * bounds, xuplims=True, marker="|", **style)
+            ax.errorbar(bounds, places[~seen], xerr=0.6 * bounds, xuplims=True, fmt="|", color=color)
         ax.set_yticks(range(len(DESIGNS)), list(DESIGNS))
         ax.set(xscale="log", ylim=(len(DESIGNS) - 0.5, -0.5), xlabel="minutes a year; an arrow is an upper bound")
         ax.grid(color="0.9")

@@ -246,6 +246,21 @@ class Tables(Spec):
         return (self.battery and self.battery.reserve) or 0.0
 
     @property
+    def full_charge(self) -> float:
+        """The same in hours of one channel's rating."""
+        return self.reserve * self.converter.needed
+
+    @property
+    def fastest_charging(self) -> float:
+        """The most of that charge that an hour can add."""
+        return self.full_charge / self.battery.recharge if self.battery and self.battery.recharge else math.inf
+
+    @property
+    def fewest_throttled(self) -> float:
+        """The channels with which the load runs on at reduced power; inf if it cannot."""
+        return self.throttle.minimum if self.throttle else math.inf
+
+    @property
     def profiles(self) -> tuple[Profile, ...]:
         """Those that are given."""
         return tuple(profile for profile in (self.profile.demand, self.profile.ambient) if profile)

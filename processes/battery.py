@@ -14,10 +14,10 @@ class Battery:
     """Its charge is in hours of one channel's rating, and changes at a steady flow between events."""
 
     def __init__(self, site: Site, spec: BatterySpec) -> None:
-        self.capacity = site.scenario.reserve * site.scenario.converter.needed
+        self.capacity = site.scenario.full_charge
         self._site = site
         self._on_failure = spec.on_failure
-        self._fastest = self.capacity / spec.recharge if spec.recharge else math.inf
+        self._fastest = site.scenario.fastest_charging
         self._charge = self.capacity  # at the time `_since`
         self._since = site.env.now
         self._flow = 0.0

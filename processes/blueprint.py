@@ -1,6 +1,5 @@
 """What all histories of a scenario have in common, worked out once."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -44,7 +43,7 @@ class Blueprint:
         self.gap_risk = scenario.dropout
         self.start_risk = scenario.switching.on_failure
         self.stop_risk = scenario.switching.off_failure
-        self.minimum = scenario.throttle.minimum if scenario.throttle else math.inf
+        self.minimum = scenario.fewest_throttled
         self.feeds = dict(scenario.supplies)
         self.repair_law = scenario.maintenance.repair_law
         self.modes = mode_table(scenario)

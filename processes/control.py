@@ -3,7 +3,6 @@
 from itertools import repeat
 
 from rotawatt.model import supply
-from rotawatt.model.choices import RUN_TIE
 from rotawatt.model.policy import Policy, Reason
 from rotawatt.model.service import BUS_FAULT, CENTRAL_NODE, DROPOUT, LOAD_STEP, shortage_cause
 from rotawatt.model.values import limits
@@ -237,7 +236,7 @@ class ControlNode:
                 continue
             if channel.fault:
                 self._renew(number, channel.fault)
-            elif channel.hours_run >= self.site.scenario.maintenance.replace_after - RUN_TIE:
+            elif channel.hours_run >= self.site.scenario.maintenance.due_hours:
                 self._renew(number, "replace_after")
         for number in visit.line:
             self._renew(number, "visit")

@@ -17,6 +17,7 @@ HOW_TO_MAINTAIN = "give maintenance.repair_time, service_period or call_out"
 """The advice where a question needs failed channels to come back."""
 
 _LAWS = ("fixed", "exponential")
+_HOURS_MARGIN = 1e-9  # relative; hours on are a long sum, which may fall short of a round number by rounding
 
 
 def _count_or_plenty(least: int, hint: str = "") -> Any:
@@ -124,6 +125,11 @@ class MaintenanceSpec(Spec):
     def missed(self) -> float:
         """The probability that the failure of a channel that is on goes unseen."""
         return 1 - self.detection
+
+    @property
+    def due_hours(self) -> float:
+        """The hours on from which a visit renews a channel: `replace_after`, less a margin for rounding."""
+        return self.replace_after * (1 - _HOURS_MARGIN)
 
     @cached_property
     def repair_law(self) -> Law | None:

@@ -50,7 +50,7 @@ def _longest_wait(scenario: Scenario) -> float:
     waits += [hours for source in (scenario.mains, *scenario.feeds.values()) if source for _, hours in source.kinds]
     if scenario.battery:
         surplus = (layout.channels if scenario.sleep else layout.on) - scenario.mean_conditions().demand * layout.needed
-        waits += [scenario.battery.recharge, scenario.reserve * layout.needed / surplus if surplus > 0 else math.inf]
+        waits += [scenario.battery.recharge, scenario.full_charge / surplus if surplus > 0 else math.inf]
     return max(waits, default=0)
 
 

@@ -1,6 +1,5 @@
 """Where failures, repairs, visits, tests, feeds and ticks take a state, by the queue rules applied to every outcome."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -61,7 +60,7 @@ class Rules:
         self.returns = self._lumper.returns
         self._need = start.need
         self._target = scenario.wanted(start.demand)
-        self._minimum = scenario.throttle.minimum if scenario.throttle else math.inf
+        self._minimum = scenario.fewest_throttled
         self._load = scenario.load(start.demand)
         self._derating = scenario.derating(start.ambient)
         self._central_outage = scenario.node_outage_rate > 0

@@ -35,7 +35,6 @@ from rotawatt.solvers.converter.walk.world import BY_HOURS, BY_QUEUE, BY_STRATEG
 from rotawatt.solvers.records import Row, array
 
 _SCORES: dict[choices.Score | None, int] = {None: BY_QUEUE, choices.by_hours: BY_HOURS, choices.by_wear: BY_WEAR}
-_HOURS_MARGIN = 1e-9  # hours on are a long sum, which may fall short of a round `replace_after` by rounding
 
 _building = threading.Lock()  # so that threads share one set of tables
 
@@ -111,13 +110,13 @@ def _slots(w: World, scenario: Scenario) -> None:
 
 def _site(w: World, sources: Sources, scenario: Scenario) -> None:
     array(w.slot)["feed"][: w.channels] = scenario.feed_of
-    w.minimum = scenario.throttle.minimum if scenario.throttle else math.inf
+    w.minimum = scenario.fewest_throttled
     w.sleeps = scenario.sleep is not None
     w.warned = scenario.sleep is None or scenario.sleep.warned
     w.load_clock = sources.clock(Pace(world.LOAD)) if scenario.at_site else world.STOPPED
-    if battery := scenario.battery:
-        w.capacity = scenario.reserve * w.needed
-        w.fastest = w.capacity / battery.recharge if battery.recharge else math.inf
+    if scenario.battery:
+        w.capacity = scenario.full_charge
+        w.fastest = scenario.fastest_charging
 
 
 def _may_sum(scenario: Scenario, strategy: Strategy | None) -> bool:
@@ -140,7 +139,7 @@ def _maintenance(w: World, sources: Sources, scenario: Scenario) -> None:
     w.stock = upkeep.stock
     w.lead_time = upkeep.lead_time
     w.service_period = upkeep.service_period
-    w.replace_after = upkeep.replace_after * (1 - _HOURS_MARGIN)
+    w.replace_after = upkeep.due_hours
     w.call_out = upkeep.call_out
     w.test_period = upkeep.test_period
 
