@@ -1,5 +1,6 @@
 """One result from those of several methods, each figure from the method that knows it best."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -49,6 +50,24 @@ def with_means(result: SystemResult, means: SystemResult) -> SystemResult:
     ranking = [rows[row.element]._replace(share=row.share, rank=row.rank) for row in result.ranking]
     result = _within(replace(result, ranking=ranking, exact_figures=tuple(figures)), figures.get("interruptions"))
     return result.detailed("Availability, interruptions and the elements' counts are exact, from the decision diagram.")
+
+
+def bunched(result: SystemResult, firsts: Mapping[str, float]) -> SystemResult:
+    """`result`, whose histories drew outages one by one, for converters of which only the shares `firsts` come so.
+
+    Means stay as they are. But bunches may meet again and again, and only their first meeting is a first failure. That
+    is sure to be one where either outage is the first of its bunch. The value is put midway between these ends.
+    """
+    structure, figure = result.system.structure, result.unreliability
+    blamed = sum(row.share.value for row in result.ranking if row.share and firsts.get(row.element, 1) < 1)
+    if not (figure and blamed):
+        return result
+    involved = min(1.0, blamed * structure.worst_cut([1.0] * len(structure.names), sum))
+    least = 1 - involved * (1 - min(firsts.values()))
+    factors = np.array([least**0.5, least, 1])
+    lowered = Estimate(*(factors * [figure.value, figure.low, figure.high]).tolist())
+    points = None if result.points is None else result.points * [1, *factors]
+    return replace(result, unreliability=lowered, points=points)
 
 
 def under(result: SystemResult, ceiling: float) -> SystemResult:

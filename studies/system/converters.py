@@ -23,7 +23,7 @@ from rotawatt.studies.system import outages
 
 _FIGURES = {"outages": "interruptions"}  # a converter's figures that a system calls otherwise
 _COUNTS = ("unreliability", "unavailability", "interruptions", "failures", "fleet_failures")
-_EFFORT = 8  # of all converters together, by default
+_EFFORT = 4  # of all converters together, by default
 _RUNS_AN_EFFORT = 2500
 
 
@@ -82,13 +82,10 @@ class SolvedConverters:
             for number, (key, name) in enumerate(wanted.items(), 1)
         }
 
-    def ceilings(self, end: float) -> dict[str, float]:
-        """By element: the upper end of the unreliability of each converter that `laws` has solved."""
-        gap = self._supply.mission.tolerated_gap
-        elements = self._supply.elements
-        return {
-            name: self._solved(name, end + gap * elements[name].recovers).unreliability.high for name in self._scenarios
-        }
+    def drawn_from(self, end: float) -> dict[str, Result]:
+        """By element: the converter's own result behind `laws`."""
+        gap, elements = self._supply.mission.tolerated_gap, self._supply.elements
+        return {name: self._solved(name, end + gap * elements[name].recovers) for name in self._scenarios}
 
     def laws(self, end: float) -> tuple[Solved, dict[str, float]]:
         """By element: what the rare kernel draws each converter from up to `end`, and the spread of that.
@@ -98,21 +95,20 @@ class SolvedConverters:
         found: dict[str, LifeCurve | OutageSample] = {}
         spreads = {}
         sharing = defaultdict(list)
-        for name, scenario in self._scenarios.items():
+        solved = self.drawn_from(end)
+        for name, result in solved.items():
             if self._supply.elements[name].recovers:
-                sharing[scenario].append(name)
+                sharing[result.scenario].append(name)
                 continue
-            result = self._solved(name, end)
             spreads[name] = system_curves.curve_spread(result, self._standby)
             if curve := LifeCurve.through(*result.points[:101, :2].T):
                 found[name] = curve
             elif result.unreliability.high:
                 raise MethodError(f"no history of the converter {shown(name)} failed", "ask for more with --runs")
         for number, names in enumerate(sharing.values()):
-            result = self._solved(names[0], end + self._supply.mission.tolerated_gap)
             elements = [self._supply.elements[name] for name in names]
             with located(f"elements.{names[0]}.converter"):
-                drawn = outages.draw(elements, result, self._sampling.seed + number, self._effort)
+                drawn = outages.draw(elements, solved[names[0]], self._sampling.seed + number, self._effort)
             for name, one in zip(names, drawn, strict=False):
                 found[name] = one.sample
                 spreads[name] = one.spread

@@ -17,7 +17,7 @@ from rotawatt.model.values.errors import MethodError
 
 _OUTAGES = 10_000  # in the sample of each element, if the effort pays for them
 _MOST_ROWS = 300_000
-_STEPS = 2e6  # of the converter's kernel, at most, at an effort of 1
+_STEPS = 1.5e6  # of the converter's kernel, at most, at an effort of 1
 _RARE_STEPS = 1000  # that an outage from the rare engine takes, at best
 _FIRST_HISTORIES = 200
 _CLOSE = (
@@ -44,9 +44,6 @@ def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> l
     horizon = solved.scenario.mission.duration
     history, starts, ends, weights = _weighted(solved, _OUTAGES * len(elements), effort * _STEPS, seed).T
     lengths = ends - starts
-    # A sample's outages come independently, whereas the converter's may follow closely on one another.
-    first = -math.log1p(-min(solved.unreliability.high, 0.5))
-    bunching = max(0.0, math.log(outages.low / first)) if 0 < first < 0.5 and outages.low else 0.0
     found = []
     for place, element in enumerate(elements):
         own = history % len(elements) == place
@@ -58,8 +55,15 @@ def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> l
         kept = shares > 0
         sample = OutageSample(starts[kept], np.maximum(lengths[kept], element.dropout_length), shares[kept], horizon)
         noise = Z / math.sqrt(_effective(shares))
-        found.append(Drawn(sample, max(spread(outages), misfit, noise) + bunching))
+        found.append(Drawn(sample, max(spread(outages), misfit, noise)))
     return found
+
+
+def share_of_firsts(solved: Result) -> float:
+    """The least share of a converter's outages that do not follow closely on another, as at each peak of one repair."""
+    if not (solved.outages and solved.outages.low and 0 < solved.unreliability.high < 0.5):
+        return 1.0
+    return min(1.0, -math.log1p(-solved.unreliability.high) / solved.outages.low)
 
 
 def _weighted(solved: Result, wanted: int, steps: float, seed: int) -> Floats:

@@ -20,8 +20,9 @@ from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.solvers.system.exact import ever_down
 from rotawatt.solvers.system.fast import Histories
 from rotawatt.solvers.system.rare import BranchingHistories, step_cost
-from rotawatt.studies.system.combining import under
+from rotawatt.studies.system.combining import bunched, under
 from rotawatt.studies.system.converters import SolvedConverters
+from rotawatt.studies.system.outages import share_of_firsts
 
 _ROUGH = 0.05
 _TRIALS = 16  # histories that show how far off the first failure is
@@ -158,8 +159,11 @@ def _branching(
     job = BranchingHistories.tuned(stretched, laws, diagram, sampling.seed, max(500, sampling.runs or math.inf))
     done = _gather_branching(job, sampling, known)
     result = replace(done.total.result(stretched, sampling.seed, known), partial=done.partial)
-    result = converters.widened(result, spreads).noted(*done.notes)
-    return under(result, ever_down(stretched, diagram, converters.ceilings(end))) if diagram else result
+    solved = converters.drawn_from(end)
+    firsts = {name: share_of_firsts(one) for name, one in solved.items() if system.elements[name].recovers}
+    result = bunched(converters.widened(result, spreads), firsts).noted(*done.notes)
+    ceilings = {name: one.unreliability.high for name, one in solved.items()}
+    return under(result, ever_down(stretched, diagram, ceilings)) if diagram else result
 
 
 def _gather_branching(job: BranchingHistories, sampling: Sampling, known: Estimate | None) -> Gathered[WeightedTally]:

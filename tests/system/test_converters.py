@@ -89,6 +89,20 @@ def test_outages_crowd_in_the_same_hot_spell():
     assert_within_a_tenth(result.unavailability, 2e-7**2 * (0.9 + 0.1 * 30**2))
 
 
+def test_outages_that_come_back_at_each_peak_of_one_repair():
+    """Both channels are needed for one hour in twelve, and one is missing with q = 2λτ. Two converters' repairs overlap
+    at the rate 2q²/τ, for an even share of τ, which misses every peak with (11²/24)/τ."""
+    rate, repair = 1e-7, 48
+    profile = {"demand": {"step": 1, "values": [0.4] * 11 + [1]}}
+    shelf = {"converter": converter(2, 0, 0, rate, maintenance={"repair_time": repair}, profile=profile)}
+    result = run_system(make("a or b", 8760, a=shelf, b=shelf), mission_only=True)
+    missing = 2 * rate * repair
+    assert_within_a_tenth(result.unavailability, missing**2 / 12)
+    failed = 8760 * 2 * missing**2 / repair * (1 - 121 / 24 / repair)
+    assert result.unreliability.low < failed < result.unreliability.high < 3 * failed
+    assert result.unreliability.value == pytest.approx(failed, rel=0.25, abs=0)
+
+
 def test_the_tolerated_gap_meets_the_true_lengths_of_outages():
     """The second failure leaves an even share of the first one's fixed repair, so a quarter outlast 3/4 of it."""
     shelf = {"converter": converter(1, 1, 0, 1e-6, maintenance={"repair_time": 8})}
