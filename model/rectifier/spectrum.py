@@ -23,6 +23,10 @@ DECIMALS = 9
 VISIBLE = 0.0005
 """The least percentage that the printed table shows."""
 
+_TOTALS = (
+    *("mean_voltage", "ripple", "ripple_all_orders", "peak_to_peak"),
+    *("thd", "thd_all_orders", "worst_thd", "worst_thd_all_orders"),
+)
 _NAMES = {"dc_voltage": "DC voltage", "line_current": "line current", "ripple": "ripple", "thd": "THD"}
 
 
@@ -131,21 +135,11 @@ class Spectrum(Viewable):
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `--json` prints."""
-        figures: tuple[str, ...] = (
-            "mean_voltage",
-            "ripple",
-            "ripple_all_orders",
-            "peak_to_peak",
-            "thd",
-            "thd_all_orders",
-            "worst_thd",
-        )
-        figures += ("worst_thd_all_orders",)
         settings = {"max_order": len(self.dc_voltage), "limits": self.limits and self.limits.to_dict()}
         record = {
             "inputs": self.rectifier.to_dict() | settings,
             "seed": None,
-            **{name: getattr(self, name) for name in (*figures, "dc_voltage", "line_current", "line_current_by_phase")},
+            **{name: getattr(self, name) for name in (*_TOTALS, "dc_voltage", "line_current", "line_current_by_phase")},
             "exceeded": self.limits and [excess._asdict() for excess in self.exceeded],
             **self.summary().record(),
         }

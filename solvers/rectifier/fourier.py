@@ -11,7 +11,7 @@ import numpy as np
 from rotawatt.model.rectifier.circuit import Rectifier
 from rotawatt.model.rectifier.compliance import HarmonicLimits
 from rotawatt.model.rectifier.spectrum import DECIMALS, Floats, Spectrum, Waveform
-from rotawatt.solvers.rectifier.waveform import TURN, Circuit, Complexes, circuit_of
+from rotawatt.solvers.rectifier.waveform import TURN, Bridges, Circuit, Complexes, Ideal
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 _CYCLES_PER_PIECE = 2  # 16 nodes integrate two cycles of a sine to rounding
@@ -21,7 +21,7 @@ _BESIDE_AN_EDGE = 1e-9  # radians
 
 def spectrum_of(rectifier: Rectifier, max_order: int, limits: HarmonicLimits | None = None) -> Spectrum:
     """The harmonics of orders 1 to `max_order`, and the totals."""
-    circuit = circuit_of(rectifier)
+    circuit = Bridges(rectifier) if rectifier.bridges else Ideal(rectifier.pulses)
     angle, weight = _quadrature(circuit, max_order)
     voltage, currents = circuit.at(angle)
     sizes = np.abs(_phasors(np.vstack([voltage, currents]) * weight, angle, max_order))

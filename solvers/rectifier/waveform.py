@@ -9,7 +9,6 @@ current along u = exp(j (60° c + 30°)), and puts out the line voltage √3 Re(
 """
 
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,22 +21,6 @@ Complexes = NDArray[np.complex128]
 
 TURN = 2 * np.pi
 _SECTOR = TURN / 6
-
-
-class Circuit(Protocol):
-    """Waveforms that are smooth between their `edges`, and hold no order above `bandwidth` there."""
-
-    edges: Floats
-    bandwidth: int
-
-    def at(self, angle: Floats) -> tuple[Floats, Floats]:
-        """The DC voltage as a share of the ideal no-load mean, and the line currents in any unit, a row per phase."""
-        ...
-
-
-def circuit_of(rectifier: Rectifier) -> Circuit:
-    """The waveforms of `rectifier`. An `InputError` says why it leaves the model's range on its supply."""
-    return Bridges(rectifier) if rectifier.bridges else Ideal(rectifier.pulses)
 
 
 class Ideal:
@@ -144,6 +127,13 @@ class Bridges:
             f"firing = {np.degrees(self.firing):g} and overlap = {np.degrees(self.overlap):g}: on this supply "
             f"{reason}; the model needs smaller angles, or less unbalance and distortion"
         )
+
+
+Circuit = Ideal | Bridges
+"""Waveforms that are smooth between their `edges`, and hold no order above `bandwidth` there.
+
+`at` gives the DC voltage as a share of the ideal no-load mean, and the line currents in any unit, a row per phase.
+"""
 
 
 def _later(angles: Floats, steps: int) -> Floats:

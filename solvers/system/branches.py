@@ -18,25 +18,10 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.solvers.draws import branch, history_key, next_exponential, next_uniform
 from rotawatt.solvers.jit import helper, kernel
 from rotawatt.solvers.system.dispatch import dispatch
-from rotawatt.solvers.system.marks import (
-    Guide,
-    close_marks,
-    next_start,
-    open_root,
-    renew_windows,
-    weigh,
-)
+from rotawatt.solvers.system.marks import Guide, close_marks, next_start, open_root, renew_windows, weigh
 from rotawatt.solvers.system.records import KNOWN, NOBODY, SOUND, Part, Plant
 from rotawatt.solvers.system.resampled import next_outage
-from rotawatt.solvers.system.rules import (
-    advance,
-    after,
-    draw_exponential,
-    renew,
-    send_crew,
-    tell_crews,
-    transfers_next,
-)
+from rotawatt.solvers.system.rules import advance, after, draw_exponential, renew, send_crew, tell_crews, transfers_next
 from rotawatt.solvers.system.scores import Scores, judge, score_downtime, sum_up
 from rotawatt.solvers.system.splitting import bernoulli_trial, branch_off, fail, hazard
 from rotawatt.solvers.system.stack import ENDS, FROM_THE_START, GOES_ON, TIMED, TRANSFER, UNDECIDED, Stack

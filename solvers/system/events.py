@@ -1,15 +1,16 @@
 """A fault tree over its mission, from the laws of its basic events. They are independent at each instant."""
 
-import math
+from functools import partial
 
 import numpy as np
 
-from rotawatt.model.figures.estimate import Estimate, bounded_by
+from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.system.event_laws import EventLaws
+from rotawatt.model.system.tally import capped
 from rotawatt.model.values import limits
 from rotawatt.solvers.system.diagram import Diagram
-from rotawatt.solvers.system.quadrature import POINTS_PER_PIECE, integrate
+from rotawatt.solvers.system.quadrature import POINTS_PER_PIECE, integral
 
 _MOST_STEPS = 2_000_000  # of the laws' tape, summed over the points of time
 _START = 1e-12  # the share of the mission that is left out
@@ -29,9 +30,5 @@ def unavailability(laws: EventLaws, diagram: Diagram, duration: float) -> Estima
         if POINTS_PER_PIECE * max(len(edges), (duration - first) / period) > 3 * affordable:
             return None
         edges = np.union1d(edges, np.arange(first, duration, period).clip(edges[0]))
-    if POINTS_PER_PIECE * len(edges) > 3 * affordable:
-        return None
-    (hours,), (error,) = integrate(lambda times: probability(laws, diagram, times)[None], edges, affordable)
-    if not math.isfinite(hours):
-        return None
-    return bounded_by(hours / duration, 1e-9 + error / hours if hours else 0, 1)
+    hours = integral(partial(probability, laws, diagram), edges, affordable)
+    return hours and capped(hours.scaled(1 / duration))

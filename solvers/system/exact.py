@@ -1,21 +1,23 @@
 """Exact figures for independent elements that are not repaired."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from rotawatt.model.figures.estimate import Estimate, bounded_by
+from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.result import curve_times
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.system.ranking import ElementFigures, ranked
 from rotawatt.model.system.result import SystemResult
 from rotawatt.model.system.system import Supply, horizons
+from rotawatt.model.system.tally import capped
 from rotawatt.model.values import limits
 from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.solvers.system.laws import Laws
+from rotawatt.solvers.system.quadrature import integral
 
 Curves = Mapping[tuple[Scenario, float], Floats]
 """By a converter and a time: its unreliability, low and high (the columns) at the `curve_times` up to that time."""
@@ -96,43 +98,21 @@ def _with_integrals(
 ) -> SystemResult:
     """Add the unavailability, ∫Q dt / T over the mission, and the MTTF, ∫R dt over all time."""
 
-    def down(place: Floats) -> Floats:  # t = T / (1 + exp(−place))
-        share: Floats = 1 / (1 + np.exp(-place))
-        return diagram.probability(*laws.at(duration * share)) * share * share * np.exp(-place)
+    def down(times: Floats) -> Floats:
+        return diagram.probability(*laws.at(times))
 
-    def alive(place: Floats) -> Floats:  # t = exp(place)
-        return diagram.probability(*laws.at(np.exp(place)), end=0) * np.exp(place)
+    def alive(times: Floats) -> Floats:
+        return diagram.probability(*laws.at(times), end=0)
 
     affordable = limits.DIAGRAM_VISITS // (diagram.size + 10 * len(laws.rate))
-    early, late = laws.span()
-    endless = diagram.probability(*laws.at(np.array([late * 1e30])), end=0)[0] > 0
-    unavailability = _integral(down, -28, 34, affordable, ceiling=1)
-    mttf = None if endless or mission_only else _integral(alive, math.log(early) - 28, math.log(late), affordable)
+    late = laws.span()[1]
+    endless = alive(np.array([late * 1e30]))[0] > 0
+    hours = integral(down, laws.edges(duration), affordable)
+    unavailability = hours and capped(hours.scaled(1 / duration))
+    mttf = None if endless or mission_only else integral(alive, laws.edges(late), affordable)
     notes = ["The system may never fail, so it has no mean time to failure."] if endless else []
     if unavailability is None or not (mttf or endless or mission_only):
         notes.append("The diagram is too large for the integrals behind availability and MTTF.")
     failed = result.unreliability and result.unreliability.value
     length = unavailability.scaled(duration / failed) if unavailability and failed else None
     return replace(result, unavailability=unavailability, mttf=mttf, interruption_length=length, details=tuple(notes))
-
-
-def _integral(
-    function: Callable[[Floats], Floats], first: float, last: float, affordable: int, ceiling: float = math.inf
-) -> Estimate | None:
-    """The integral of a smooth function that dies away at both ends, where the trapezoid rule converges geometrically.
-
-    The step is halved until the sum settles or `affordable` points are spent. The last change bounds the error.
-    """
-
-    def summed(places: Floats) -> float:
-        return sum(float(function(part).sum()) for part in np.array_split(places, 1 + len(places) // 256))
-
-    count = math.ceil(2 * (last - first))
-    if 2 * count > affordable:
-        return None
-    step = (last - first) / count
-    total, change = step * summed(first + step * np.arange(count + 1)), math.inf
-    while change > 1e-10 * total and 2 * count <= min(affordable, 2**16):
-        finer = (total + step * summed(first + step * (np.arange(count) + 0.5))) / 2
-        total, change, step, count = finer, abs(finer - total), step / 2, 2 * count
-    return bounded_by(total, 1e-10 + change / total if total else 0, ceiling)

@@ -74,6 +74,15 @@ class Laws:
         early = np.concatenate([1 / rates / count, self._time_to_wear(1 / count)])
         return float(early.min()), float(np.concatenate([60 / rates, self._time_to_wear(100)]).max())
 
+    def edges(self, end: float) -> Floats:
+        """Times that part the way to `end` into smooth pieces: geometric steps, and the kinks of fixed repairs."""
+        early = min(end, self.repair.min(), self.span()[0] if self.ageing else end)
+        first = max(1e-300, early * math.exp(-28 / min(1.0, self.shape.min())))
+        steps = np.concatenate([np.geomspace(first, early / 20, 8), np.geomspace(early / 20, end, 16)])
+        fixed = np.unique(self.repair[~self.exponential])
+        kinks = np.outer(fixed, np.arange(1, 2 + 30 // max(1, len(fixed))))
+        return np.unique(np.concatenate([steps, kinks[kinks < end]]))
+
     def _wear(self, times: Floats) -> Floats:
         """((age + t) / life)^shape − (age / life)^shape, without the subtraction."""
         with np.errstate(over="ignore", invalid="ignore"):

@@ -118,11 +118,7 @@ def _density(mark: Mark, guide: Guide, now: float) -> float:
     share = (time - since) / length
     if mark.early_power > 1:
         return float(mark.early_power * max(0.0, 1 - share) ** (mark.early_power - 1) * speed / length)
-    return (
-        speed / length
-        if guide.time_power == 1
-        else float(guide.time_power * share ** (guide.time_power - 1) * speed / length)
-    )
+    return float(guide.time_power * share ** (guide.time_power - 1) * speed / length)
 
 
 @helper
@@ -153,8 +149,6 @@ def next_start(mark: Mark, guide: Guide, now: float, wait: float) -> float:
     share = (_changed(guide, 0, now)[0] - since) / length
     if mark.early_power > 1:
         share = 1 - max(0.0, max(0.0, 1 - share) ** mark.early_power - wait / expected) ** (1 / mark.early_power)
-    elif guide.time_power == 1:
-        share += wait / expected
     else:
         share = (share**guide.time_power + wait / expected) ** (1 / guide.time_power)
     return max(now, _changed(guide, 1, since + share * length)[0]) if share < 1 else math.inf

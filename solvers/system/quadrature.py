@@ -4,13 +4,25 @@ from collections.abc import Callable
 
 import numpy as np
 
+from rotawatt.model.figures.estimate import Estimate, bounded_by
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.values import limits
 
 _PLACES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
+ROUNDING = 1e-9
+"""The relative error that is allowed for, beyond the rule's own estimate."""
+
 POINTS_PER_PIECE = 3 * len(_PLACES)
 """What a piece takes at least: the rule over it, and over its halves."""
+
+
+def integral(function: Callable[[Floats], Floats], edges: Floats, affordable: int) -> Estimate | None:
+    """That of one function of 0 or more, with its error bound. None if it is not `affordable`, or not finite."""
+    if POINTS_PER_PIECE * len(edges) > 3 * affordable:
+        return None
+    (total,), (error,) = integrate(lambda times: function(times)[None], edges, affordable)
+    return bounded_by(total, ROUNDING + error / total if total else 0) if np.isfinite(total) else None
 
 
 def integrate(function: Callable[[Floats], Floats], edges: Floats, affordable: int) -> tuple[Floats, Floats]:

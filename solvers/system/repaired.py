@@ -16,10 +16,9 @@ from rotawatt.model.system.system import Supply, crews_of, horizons
 from rotawatt.model.values import limits
 from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.solvers.system.laws import Laws, repairs_to_settle
-from rotawatt.solvers.system.quadrature import integrate
+from rotawatt.solvers.system.quadrature import ROUNDING, integrate
 
 _MOST_REPAIRS = 2000  # terms in the sum for a fixed repair time
-_ROUNDING = 1e-9  # the relative error that is allowed for, beyond the quadrature's own estimate
 
 
 def obstacle(supply: Supply) -> str | None:
@@ -54,9 +53,9 @@ def solve(supply: Supply, diagram: Diagram) -> SystemResult:
     rows = [
         ElementFigures(
             name,
-            failures=bounded_by(size * failures, _ROUNDING),
+            failures=bounded_by(size * failures, ROUNDING),
             replacements=bounded_by(size * max(0.0, failures - out) if element.repaired else 0.0, 1e-6),
-            probability=bounded_by(chance, _ROUNDING, 1),
+            probability=bounded_by(chance, ROUNDING, 1),
             birnbaum=gain,
             fussell_vesely=min(1.0, gain * chance / down) if down else None,
         )
@@ -95,7 +94,7 @@ def _integrals(laws: Laws, diagram: Diagram, end: float) -> tuple[Estimate, Esti
         going = laws.hazard(times) * sound
         return np.vstack([*diagram.probability_and_flow(failed, sound, going), going])
 
-    edges = _edges(laws, end)
+    edges = laws.edges(end)
     totals, errors = integrate(rates, edges, limits.DIAGRAM_VISITS // (2 * diagram.size + 20 * len(laws.rate)))
     failed, sound = laws.at(edges[:1])
     totals[1:] += np.append(diagram.probability(failed, sound), failed)
@@ -104,17 +103,7 @@ def _integrals(laws: Laws, diagram: Diagram, end: float) -> tuple[Estimate, Esti
     again = (fixed > 0) & (laws.repair[:, 0] < math.inf)
     totals[2:][again] += (fixed * (fixed - still_out))[again] / (1 - fixed[again])
     downtime, interruptions = (
-        bounded_by(total, _ROUNDING + error / total if total else 0)
+        bounded_by(total, ROUNDING + error / total if total else 0)
         for total, error in zip(totals[:2].tolist(), errors[:2].tolist(), strict=True)
     )
     return downtime, interruptions, totals[2:]
-
-
-def _edges(laws: Laws, end: float) -> Floats:
-    """Times that part the mission into smooth pieces: geometric steps from nearly 0, and the kinks of fixed repairs."""
-    early = min(end, laws.repair.min(), laws.span()[0] if laws.ageing else end)
-    first = max(1e-300, early * math.exp(-28 / min(1.0, laws.shape.min())))
-    steps = np.concatenate([np.geomspace(first, early / 20, 8), np.geomspace(early / 20, end, 16)])
-    fixed = np.unique(laws.repair[~laws.exponential])
-    kinks = np.outer(fixed, np.arange(1, 2 + 30 // max(1, len(fixed))))
-    return np.unique(np.concatenate([steps, kinks[kinks < end]]))

@@ -24,6 +24,7 @@ from rotawatt.solvers.system.records import (
     Crews,
     Part,
 )
+from rotawatt.solvers.system.resampled import interpolate
 
 
 @inlined
@@ -63,22 +64,6 @@ def transfers_next(part: Part) -> bool:
 
 
 @helper
-def along(curves: Floats, curve: int, row: int, value: float) -> tuple[float, float]:
-    """Where `row` of a life curve has `value`: the other row's value, and its slope against this one."""
-    low = 0
-    high = curves.shape[2] - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        if curves[curve, row, middle] > value:
-            high = middle
-        else:
-            low = middle
-    rise = curves[curve, 1 - row, high] - curves[curve, 1 - row, low]
-    slope = rise / (curves[curve, row, high] - curves[curve, row, low])
-    return curves[curve, 1 - row, low] + slope * (value - curves[curve, row, low]), slope
-
-
-@helper
 def _converter_time(part: Part, place: int, times: Floats) -> float:
     return float(times[part.converter, place]) if place < times.shape[1] else math.inf
 
@@ -89,7 +74,8 @@ def _life(part: Part, age: float, times: Floats, curves: Floats) -> float:
     if part.converter != NOBODY:
         life = _converter_time(part, part.renewals, times)
     if part.curve != NOBODY:
-        life = math.exp(along(curves, part.curve, 1, math.log(draw_exponential(part)))[0])
+        curve = curves[part.curve]
+        life = math.exp(interpolate(curve[1], curve[0], math.log(draw_exponential(part)))[0])
     if part.probability > 0 and draw_uniform(part) < part.probability:
         life = 0.0
     if part.mean_life > 0:

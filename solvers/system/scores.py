@@ -8,16 +8,9 @@ from rotawatt.model.system.weighted import DOWNTIME, FAILED, FAILURES, INTERRUPT
 from rotawatt.solvers.jit import helper
 from rotawatt.solvers.records import Row
 from rotawatt.solvers.system.dispatch import find_critical
-from rotawatt.solvers.system.marks import (
-    Mark,
-    credit,
-    weigh,
-)
+from rotawatt.solvers.system.marks import Mark, credit, weigh
 from rotawatt.solvers.system.records import STARTING, Plant
-from rotawatt.solvers.system.rules import (
-    after,
-    serves,
-)
+from rotawatt.solvers.system.rules import after, serves
 from rotawatt.solvers.system.stack import Stack
 from rotawatt.solvers.system.words import Words, put, works
 

@@ -6,24 +6,10 @@ from rotawatt.model.system.ties import TIE
 from rotawatt.solvers.draws import branch, next_uniform
 from rotawatt.solvers.jit import helper
 from rotawatt.solvers.records import Row
-from rotawatt.solvers.system.marks import (
-    Guide,
-    Mark,
-    branching_rate,
-    forgets,
-    open_mark,
-)
+from rotawatt.solvers.system.marks import Guide, Mark, branching_rate, forgets, open_mark
 from rotawatt.solvers.system.records import NOBODY, SERVING, SOUND, WAITING, Part, Plant
-from rotawatt.solvers.system.resampled import outage_length, outage_rate
-from rotawatt.solvers.system.rules import (
-    along,
-    break_down,
-    draw_exponential,
-    draw_uniform,
-    happens,
-    report,
-    tell_crews,
-)
+from rotawatt.solvers.system.resampled import interpolate, outage_length, outage_rate
+from rotawatt.solvers.system.rules import break_down, draw_exponential, draw_uniform, happens, report, tell_crews
 from rotawatt.solvers.system.stack import GOES_ON, TIMED, TRANSFER, UNDECIDED, Stack
 
 
@@ -40,7 +26,8 @@ def hazard(plant: Plant, part: Part, now: float) -> float:
     if part.wear_life > 0:
         rate += (age / part.wear_life) ** (1 / part.wear_power - 1) / (part.wear_power * part.wear_life)
     if part.curve != NOBODY and age > 0:
-        height, slope = along(plant.curves, part.curve, 0, math.log(age))
+        curve = plant.curves[part.curve]
+        height, slope = interpolate(curve[0], curve[1], math.log(age))
         rate += math.exp(height) * slope / age
     return rate
 

@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rotawatt.solvers.records import Row
-from rotawatt.solvers.system.marks import (
-    Mark,
-)
+from rotawatt.solvers.system.marks import Mark
 from rotawatt.solvers.system.records import Crews, Part
 from rotawatt.solvers.system.words import Words
 

@@ -1,7 +1,8 @@
 """One result from those of several methods, each figure from the method that knows it best."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,46 +10,44 @@ from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.system.result import SystemResult
 from rotawatt.model.system.system import any_recovers
 
-_MEANS = ("unavailability", "interruptions", "interruption_length", "failures", "fleet_failures")
+MEANS = ("unavailability", "interruptions", "interruption_length", "failures", "fleet_failures")
+COUNTS = ("failures", "replacements")
 
 
-def with_lives(rare: SystemResult, plain: SystemResult) -> SystemResult:
-    """`rare`, with what only `plain` histories give."""
-    counts = {row.element: row for row in plain.ranking}
-    ranking = [
-        row._replace(failures=counts[row.element].failures, replacements=counts[row.element].replacements)
-        for row in rare.ranking
-    ]
-    result = replace(rare, ranking=ranking, mttf=plain.mttf, partial=plain.partial)
-    if plain.mttf:
-        return result.detailed("The mean time to first failure is from plain histories.")
-    return result.detailed("No plain history was followed to a failure, so there is no mean time to first failure.")
-
-
-def with_downtime(plain: SystemResult, rare: SystemResult) -> SystemResult:
-    """`plain`, with the time down from `rare` if that says more."""
-    if not (
-        rare.unavailability and plain.unavailability and rare.unavailability.precision < plain.unavailability.precision
-    ):
-        return plain
+def improved(result: SystemResult, other: SystemResult, *names: str, columns: Sequence[str] = ()) -> SystemResult:
+    """`result`, with those of the figures `names` that `other` knows better, and its `columns` for the elements."""
+    figures: dict[str, Any] = {}
+    for name in names:
+        mine, theirs = getattr(result, name), getattr(other, name)
+        if theirs and (not mine or theirs.precision <= mine.precision):
+            figures[name] = theirs
+    doubts = [doubt for doubt in result.doubts if doubt.figure not in figures]
+    doubts += [doubt for doubt in other.doubts if doubt.figure in figures]
+    exact = figures if result.runs and not (other.runs or any_recovers(result.system)) else ()
+    rows = {row.element: row for row in other.ranking}
     return replace(
-        plain,
-        unavailability=rare.unavailability,
-        interruption_length=rare.interruption_length,
-        doubts=tuple(doubt for doubt in rare.doubts if doubt.figure == "unavailability"),
-    ).detailed("Long outages are rare, so branching histories give the availability.")
+        result,
+        ranking=[row._replace(**{key: getattr(rows[row.element], key) for key in columns}) for row in result.ranking],
+        points=other.points if "unreliability" in figures else result.points,
+        nodes=result.nodes or other.nodes,
+        partial=result.partial or other.partial,
+        doubts=tuple(doubts),
+        exact_figures=tuple(dict.fromkeys([*result.exact_figures, *exact])),
+        **figures,
+    )
 
 
 def with_means(result: SystemResult, means: SystemResult) -> SystemResult:
-    """A sampled `result`, with the diagram's figures in the place of its own."""
-    figures = {name: figure for name in _MEANS if (figure := getattr(means, name))}
-    doubts = [doubt for doubt in result.doubts if doubt.figure not in figures]
-    result = replace(result, nodes=means.nodes, doubts=(*doubts, *means.doubts), **figures)
+    """A sampled `result`, with the diagram's figures. Its unreliability is no more than their mean interruptions."""
     if any_recovers(result.system):
-        return result.detailed("Availability and interruptions are from the decision diagram and the converters' own.")
-    rows = {row.element: row for row in means.ranking}
-    ranking = [rows[row.element]._replace(share=row.share, rank=row.rank) for row in result.ranking]
-    result = _within(replace(result, ranking=ranking, exact_figures=tuple(figures)), figures.get("interruptions"))
+        return improved(result, means, *MEANS).detailed("The diagram's means stand wherever they are the tighter.")
+    result = improved(result, means, *MEANS, columns=(*COUNTS, "probability", "birnbaum", "fussell_vesely"))
+    if result.unreliability and means.interruptions and result.points is not None:
+        points = result.points.copy()
+        excess = np.maximum(0, points[:, 1] - means.interruptions.value)
+        points[:, 1:3] = np.maximum(0, points[:, 1:3] - excess[:, None])
+        points[:, 3] = np.minimum(points[:, 3], means.interruptions.high)
+        result = replace(result, unreliability=Estimate(*points[-1, 1:].tolist()), points=points)
     return result.detailed("Availability, interruptions and the elements' counts are exact, from the decision diagram.")
 
 
@@ -77,14 +76,3 @@ def under(result: SystemResult, ceiling: float) -> SystemResult:
         if share and share.is_bound and share.value <= ceiling < share.high:
             result = replace(result, **{name: replace(share, high=ceiling)})
     return result
-
-
-def _within(result: SystemResult, interruptions: Estimate | None) -> SystemResult:
-    """`result`, whose unreliability is no more than the mean number of `interruptions`."""
-    if not (result.unreliability and interruptions) or result.points is None:
-        return result
-    points = result.points.copy()
-    excess = np.maximum(0, points[:, 1] - interruptions.value)
-    points[:, 1:3] = np.maximum(0, points[:, 1:3] - excess[:, None])
-    points[:, 3] = np.minimum(points[:, 3], interruptions.high)
-    return replace(result, unreliability=Estimate(*points[-1, 1:].tolist()), points=points)

@@ -16,14 +16,17 @@ from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, LimitError, MethodError, suggest
 from rotawatt.model.values.spec import checked, key_name, whole
 from rotawatt.solvers.system import exact, repaired
+from rotawatt.solvers.system.build import build, build_quickly
 from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.studies.system import trees
-from rotawatt.studies.system.combining import with_downtime, with_lives, with_means
+from rotawatt.studies.system.combining import COUNTS, MEANS, improved, with_means
 from rotawatt.studies.system.converters import SolvedConverters
 from rotawatt.studies.system.cut_sets import with_sets
 
 METHODS = ("auto", "exact", "fast", "rare")
 LISTED = 100
+
+_ROUGH = 0.25  # a relative half-width, past which histories give an availability better than stand-ins do
 
 
 def run_system(
@@ -112,20 +115,24 @@ def _with_other_end(result: SystemResult, name: str, sampling: Sampling, convert
 def _by_elements(
     system: Supply, name: str, sampling: Sampling, converters: SolvedConverters, mission_only: bool, cut_sets: bool
 ) -> tuple[SystemResult, Diagram | None]:
-    name = _chosen(system, name)
-    if name == "exact":
-        if not _by_first_failures(system) and (obstacle := repaired.obstacle(system)):
+    first = _by_first_failures(system)
+    if name == "exact" and not (first or any(part.repaired or part.standby for part in system.elements.values())):
+        name = "auto"  # only converters come back, and they are solved by whatever serves them
+    if name == "exact" or (name == "auto" and first):
+        if not first and (obstacle := repaired.obstacle(system)):
             raise MethodError(f"the exact method cannot serve this system: {obstacle}", "use --method auto")
-        whole = _diagram(system, "--method fast simulates it" if system.structure.coherent else "")
+        whole = build(system.structure, "--method fast simulates it" if system.structure.coherent else "")
         result = _exact(system, whole, converters, mission_only)
+        down = result.unavailability
+        if name == "auto" and any_recovers(system) and not (result.partial or (down and down.precision < _ROUGH)):
+            sampled = _sampled(system, name, sampling, converters, whole, mission_only)
+            return improved(sampled, result, "unreliability"), whole
         if (sampling.runs or sampling.precision) and not converters.sampled:
             result = result.detailed("The figures are exact, so nothing was sampled; --method fast simulates.")
         return result, whole
     check_system(system, simulated=True)
-    diagram = _diagram(system, "leave out --cut-sets") if cut_sets else None
+    diagram = build(system.structure, "leave out --cut-sets") if cut_sets else None
     if diagram is None and name != "fast":
-        from rotawatt.solvers.system.build import build_quickly
-
         diagram = build_quickly(system.structure)
     return _sampled(system, name, sampling, converters, diagram, mission_only), diagram
 
@@ -135,22 +142,21 @@ def _by_laws(
 ) -> tuple[SystemResult, Diagram | None]:
     """The events' laws give the probability and the unavailability, and histories of the elements give the rest."""
     converters, frozen = SolvedConverters(tree, sampling), trees.at_the_end(tree, laws)
-    if tree.followed and name != "exact":
-        try:
-            last, diagram = _by_elements(frozen, "exact", Sampling(), converters, mission_only, cut_sets)
-        except LimitError:
-            return _by_elements(tree, name, sampling, converters, mission_only, cut_sets)
-        result = trees.over_the_mission(last, tree, laws, diagram)
-        try:
-            return trees.with_histories(
-                result, _sampled(tree, name, sampling, converters, diagram, mission_only)
-            ), diagram
-        except LimitError as error:
-            if name != "auto":
-                raise
-            return result.detailed(f"There is no unreliability: {error.reason}."), diagram
-    last, diagram = _by_elements(frozen, name, sampling, converters, mission_only, cut_sets)
-    return trees.over_the_mission(last, tree, laws, diagram), diagram
+    if name == "exact" or not tree.followed:
+        last, diagram = _by_elements(frozen, name, sampling, converters, mission_only, cut_sets)
+        return trees.over_the_mission(last, tree, laws, diagram), diagram
+    try:
+        last, diagram = _by_elements(frozen, "exact", Sampling(), converters, mission_only, cut_sets)
+    except LimitError:
+        return _by_elements(tree, name, sampling, converters, mission_only, cut_sets)
+    result = trees.over_the_mission(last, tree, laws, diagram)
+    try:
+        sampled = _sampled(tree, name, sampling, converters, diagram, mission_only)
+    except LimitError as error:
+        if name != "auto":
+            raise
+        return result.detailed(f"There is no unreliability: {error.reason}."), diagram
+    return replace(improved(sampled, result, "probability", "unavailability"), ranking=result.ranking), diagram
 
 
 def check_system(system: Supply, simulated: bool = False) -> None:
@@ -160,14 +166,6 @@ def check_system(system: Supply, simulated: bool = False) -> None:
         )
     if simulated and not system.structure.coherent:
         raise MethodError("a fault tree with not or xor cannot be simulated", "use --method exact")
-
-
-def _chosen(system: Supply, name: str) -> str:
-    """Where only converters come back, they are solved by whatever serves them, even under the exact method."""
-    if name == "auto" and _by_first_failures(system) and not (any_recovers(system) and repaired.obstacle(system)):
-        return "exact"
-    own = any(element.repaired or element.standby for element in system.elements.values())
-    return "auto" if name == "exact" and not own and not _by_first_failures(system) else name
 
 
 def _by_first_failures(system: Supply) -> bool:
@@ -182,12 +180,6 @@ def _by_first_failures(system: Supply) -> bool:
     )
 
 
-def _diagram(system: Supply, advice: str) -> Diagram:
-    from rotawatt.solvers.system.build import build
-
-    return build(system.structure, advice)
-
-
 def _exact(system: Supply, diagram: Diagram, converters: SolvedConverters, mission_only: bool) -> SystemResult:
     if not _by_first_failures(system):
         note = "With repair, the unreliability depends on the order of events, and is left to --method auto."
@@ -195,17 +187,12 @@ def _exact(system: Supply, diagram: Diagram, converters: SolvedConverters, missi
     result = exact.solve(system, diagram, converters.curves(), mission_only)
     if not any_recovers(system):
         return result
-    result = replace(result, details=("A converter recovers, so there is no mean time to first failure.",))
+    result = replace(result, interruptions=None, failures=None, fleet_failures=None, details=())
     if not repaired.obstacle(system):
         with suppress(MethodError):
-            means = _means(system, diagram, converters)
-            counts = {row.element: row.failures for row in means.ranking}
-            ranking = [row._replace(failures=counts[row.element]) for row in result.ranking]
-            return replace(
-                means, unreliability=result.unreliability, points=result.points, ranking=ranking, details=result.details
-            )
-    unknown = replace(result, interruptions=None, failures=None, fleet_failures=None)
-    return unknown.detailed("Availability and the number of interruptions need --method fast.")
+            result = improved(result, _means(system, diagram, converters), *MEANS, columns=COUNTS)
+    result = result.detailed("A converter recovers, so there is no mean time to first failure.")
+    return result if result.unavailability else result.detailed("Availability and interruptions need --method auto.")
 
 
 def _means(system: Supply, diagram: Diagram, converters: SolvedConverters) -> SystemResult:
@@ -219,10 +206,7 @@ def _means(system: Supply, diagram: Diagram, converters: SolvedConverters) -> Sy
     result = up_to(mission)
     if served == mission or not any_recovers(system):
         return result
-    fleet = up_to(served)
-    counts = {row.element: row.failures for row in fleet.ranking}
-    ranking = [row._replace(failures=counts[row.element]) for row in result.ranking]
-    return replace(result, fleet_failures=fleet.fleet_failures, ranking=ranking)
+    return improved(replace(result, fleet_failures=None), up_to(served), "fleet_failures", columns=COUNTS)
 
 
 def _sampled(
@@ -256,13 +240,15 @@ def _sampled(
     if rare and rare.partial:
         result = rare
     elif rare and scarce.failures:
-        result = rare.detailed("Failures are rare, so branching histories give their chance.")
+        result = rare.detailed("Failures are rare, so branching histories give their chance, and plain ones the rest.")
         try:
-            result = with_lives(result, sampled.plain(system, sampled.briefly(system, sampling), mission_only))
+            plain = sampled.plain(system, sampled.briefly(system, sampling), mission_only)
+            result = improved(result, plain, "mttf", columns=COUNTS).detailed(*plain.details)
         except KeyboardInterrupt:
             result = replace(result, partial=True).noted("Interrupted before the plain histories.")
     else:
         result = sampled.plain(system, sampling, mission_only).noted(*notes)
         if rare:
-            result = with_downtime(result, rare)
+            result = improved(result, rare, "unavailability", "interruption_length")
+            result = result.detailed("Long outages are rare, so branching histories were drawn for the availability.")
     return with_means(result, means) if means else result

@@ -37,16 +37,3 @@ def over_the_mission(last: SystemResult, tree: FaultTree, laws: EventLaws, diagr
         chances = events.probability(laws, diagram, times.clip(1e-12 * duration))
         return replace(result, points=np.column_stack([times, chances, chances, chances]))
     return result
-
-
-def with_histories(exact: SystemResult, sampled: SystemResult) -> SystemResult:
-    """The `sampled` figures of a tree, with those that are `exact` and its events' importances."""
-    figures = {name: figure for name in ("probability", "unavailability") if (figure := getattr(exact, name))}
-    return replace(
-        sampled,
-        ranking=exact.ranking,
-        nodes=exact.nodes,
-        doubts=tuple(doubt for doubt in sampled.doubts if doubt.figure not in figures),
-        exact_figures=tuple(dict.fromkeys([*figures, *sampled.exact_figures])),
-        **figures,
-    )

@@ -94,7 +94,8 @@ def test_outages_that_come_back_at_each_peak_of_one_repair():
     at the rate 2q²/τ, for an even share of τ, which misses every peak with (11²/24)/τ."""
     rate, repair = 1e-7, 48
     profile = {"demand": {"step": 1, "values": [0.4] * 11 + [1]}}
-    shelf = {"converter": converter(2, 0, 0, rate, maintenance={"repair_time": repair}, profile=profile)}
+    tables = {"maintenance": {"repair_time": repair}, "profile": profile, "sleep": {"load": 0.1}}
+    shelf = {"converter": converter(2, 0, 0, rate, **tables)}
     result = run_system(make("a or b", 8760, a=shelf, b=shelf), mission_only=True)
     missing = 2 * rate * repair
     assert_within_a_tenth(result.unavailability, missing**2 / 12)
