@@ -66,11 +66,11 @@ def exponential(key: np.uint64, number: int) -> float:
 @helper
 def _overhang(bits: np.uint64, value: float) -> float:
     """For a point that may lie outside the curve. A fresh draw by the logarithm stands in for a rejected one."""
-    layer, fresh = np.int64(bits & np.uint64(255)), -math.log(uniform(bits, 1))
+    layer = np.int64(bits & np.uint64(255))
     if layer == 0:
-        return float(_WIDTHS[1] + fresh)  # the tail is the whole law again
+        return float(_WIDTHS[1] - math.log(uniform(bits, 1)))  # the tail is the whole law again
     height = _HEIGHTS[layer] + uniform(bits, 0) * (_HEIGHTS[layer + 1] - _HEIGHTS[layer])
-    return value if height < math.exp(-value) else fresh
+    return value if height < math.exp(-value) else -math.log(uniform(bits, 1))
 
 
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))

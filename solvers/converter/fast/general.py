@@ -65,6 +65,7 @@ def histories(
     then go into `journal` while it has room. Returns the rows that the journal needs, or -1 on giving up a history.
     """
     w = worlds[0]
+    w.watching = len(journal) > 0
     rows = 0
     for index in range(len(times)):
         begin(w, tables, history_key(seed, first + index))

@@ -89,6 +89,7 @@ class Plan:
         setup = build(self.scenario, self.scenario.mission.duration, self.strategy)
         w = setup.worlds[0]
         w.telling = telling
+        w.watching = True
         w.most_steps = min(w.most_steps, int(_LARGEST_TREE / self.size / 20))  # a tree may take twenty times as many
         w.pausing = w.worn_by_starts or any(0 < risk < math.inf for risk in array(w.risk).tolist())
         trees = records.zeros(Tree)

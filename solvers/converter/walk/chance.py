@@ -16,13 +16,22 @@ _ELSEWHERE = np.array([0.0, math.inf])  # a sum in place of a branch, which woul
 
 
 @inlined
+def exposures_of(w: World, j: int) -> range:
+    return range(np.int64(w.slot[j].exposures), np.int64(w.slot[j].exposures_end))
+
+
+@inlined
 def hazard(tables: Floats, law: Law, age: float) -> float:
+    if law.knots == law.knots_end:  # the compiler sees that this slice is empty, and it costs nothing
+        return cumulative_hazard(age, law.scale, law.power, tables[:0])
     return cumulative_hazard(age, law.scale, law.power, tables[law.knots : law.knots_end])
 
 
 @inlined
 def age_with(tables: Floats, law: Law, total: float) -> float:
     """The age at which the cumulative hazard reaches `total`."""
+    if law.knots == law.knots_end:
+        return age_at(total, law.scale, law.power, tables[:0])
     return age_at(total, law.scale, law.power, tables[law.knots : law.knots_end])
 
 
@@ -51,16 +60,16 @@ def switch(w: World, e: int, c: int) -> None:
 
 
 @inlined
-def _draw_life(w: World, tables: Floats, s: int, survived: float) -> None:
+def _draw_life(w: World, tables: Floats, s: int, survived: float, draws: int) -> None:
     """Draw the life of source `s`, given the cumulative hazard that it has survived, and lower its exposure's limit."""
     source = w.source[s]
-    x = w.exposure[source.exposure]
-    total = survived + exponential(w.s.key, source.stream + x.draws)
+    total = survived + exponential(w.s.key, source.stream + draws)
     if source.root != NONE and total < 1e18:
         limit = source.scale * root(w.roots[source.root], total)
     else:
         limit = age_with(tables, source, total)
-    x.striker = s if limit < x.limit else x.striker
+    x = w.exposure[source.exposure]
+    x.striker += (s - x.striker) * (limit < x.limit)  # a branch would be mispredicted
     x.limit = min(x.limit, limit)
 
 
@@ -70,7 +79,7 @@ def draw_all(w: World, tables: Floats) -> None:
     for e in range(w.exposures):
         w.exposure[e] = w.first_exposure[e]
     for s in range(w.sources):
-        _draw_life(w, tables, s, w.source[s].survived)
+        _draw_life(w, tables, s, w.source[s].survived, 0)
     for c in range(w.clocks):
         w.clock[c].reading = 0.0
     forget_soonest(w)
@@ -82,8 +91,8 @@ def draw(w: World, tables: Floats, e: int, c: int, amount: float) -> None:
     x = w.exposure[e]
     x.draws += 1
     x.limit = math.inf
-    for s in range(x.sources, x.sources if w.s.held else x.sources_end):
-        _draw_life(w, tables, s, hazard(tables, w.source[s], amount))
+    for s in range(int(x.sources), int(x.sources if w.s.held else x.sources_end)):
+        _draw_life(w, tables, s, hazard(tables, w.source[s], amount), x.draws)
     follow(w, e, c, amount)
 
 

@@ -99,7 +99,7 @@ def begin(w: World, tables: Floats, key: np.uint64) -> None:
 
 @shared
 def walk(w: World, tables: Floats, rule: Rule, until: float) -> int:
-    """Go on to `until`, or through an instant that is more than clean switching, or to a pause if those are wanted."""
+    """Go on to `until` or through the beginning of an outage; or less far, if `w` is watching or pausing."""
     s = w.s
     while True:
         if not s.busy:
@@ -115,7 +115,8 @@ def walk(w: World, tables: Floats, rule: Rule, until: float) -> int:
             return CHANGED
         if s.changed:
             s.changed = False
-            return CHANGED
+            if w.watching or s.outage_began == s.now:
+                return CHANGED
 
 
 @merged
@@ -124,7 +125,10 @@ def _wait(w: World, tables: Floats, until: float) -> bool:
     s = w.s
     unplanned = min(s.next_service, s.next_visit, s.next_site)
     idle = s.frozen or s.off == 0  # ticks do nothing, and need no instant if their times can be counted later
-    idle &= not (w.comes_back and (w.own_period or w.tick_clock != TIME))
+    if idle and not w.comes_back:
+        s.next_tick = math.inf
+    elif idle:
+        idle = not w.own_period and w.tick_clock == TIME
     if w.ring:
         if s.may_skip and not idle:
             skip_ticks(w, tables, min(unplanned, s.next_step, s.next_test, until))

@@ -5,7 +5,7 @@ import math
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.service import REPLACEMENTS, VISITS
 from rotawatt.model.values.units import SAME_TIME
-from rotawatt.solvers.converter.walk.chance import age_with, draw, hazard, note, redraw, switch, value
+from rotawatt.solvers.converter.walk.chance import age_with, draw, exposures_of, hazard, note, redraw, switch, value
 from rotawatt.solvers.converter.walk.clocks import planned
 from rotawatt.solvers.converter.walk.switching import hours_on, move, sound
 from rotawatt.solvers.converter.walk.world import NONE, ORDERS, REPAIRED, STOPPED, TIME, World
@@ -92,7 +92,7 @@ def _renew(w: World, tables: Floats, j: int) -> None:
     c.starts = 0.0
     c.hidden = c.faulty = False
     dark = is_dark(w, j)
-    for e in range(j * w.per_channel, (j + 1) * w.per_channel):
+    for e in exposures_of(w, j):
         x = w.exposure[e]
         if x.last_value < 0:
             x.last_value = value(w, x)

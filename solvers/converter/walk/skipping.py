@@ -12,7 +12,7 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.service import ENERGY_LOST, STARTS
 from rotawatt.model.supply import UP
 from rotawatt.model.values.units import SAME_TIME
-from rotawatt.solvers.converter.walk.chance import forget_soonest, value
+from rotawatt.solvers.converter.walk.chance import exposures_of, forget_soonest, value
 from rotawatt.solvers.converter.walk.clocks import set_paces, set_time, take_steps
 from rotawatt.solvers.converter.walk.switching import hours_on, set_tick, sound
 from rotawatt.solvers.converter.walk.world import NONE, PLANS, SWITCH_OFF, SWITCH_ON, TIME, Exposure, World
@@ -58,6 +58,27 @@ def _phase(w: World, place: int) -> int:
 def _room(w: World, most: float) -> float:
     """The ticks that no exposure's limit cuts short, at the usual paces. A start's age counts for every period on."""
     s = w.s
+    size = s.on + s.off
+    per_turn = 1 / s.on
+    for place in range(size):
+        slot = w.slot[w.queue[place]]
+        periods_on = math.inf
+        for e in range(slot.exposures, slot.resting_exposures):
+            x = w.exposure[e]
+            gain = w.clock[x.on_clock].usual * s.period + x.per_start
+            periods_on = min(periods_on, (x.limit - value(w, x) - x.per_start) / gain)
+        phase = _phase(w, place)
+        spent = min(phase, s.on) + np.floor(periods_on)
+        most = min(most, spent + np.floor((spent + 0.5) * per_turn) * s.off - phase)
+    for place in range(size):
+        slot = w.slot[w.queue[place]]
+        for e in range(slot.resting_exposures, slot.exposures_end):
+            x = w.exposure[e]
+            left = x.limit - value(w, x)
+            gain = max(w.clock[x.on_clock].usual, w.clock[x.off_clock].usual) * s.period + x.per_start
+            if left < gain * most:
+                rotation = _usual_gain(w, x, size * s.period, s.on * s.period, 1.0)
+                most = min(most, max(left / gain, np.floor(left / rotation) * size))
     for which in (SWITCH_ON, SWITCH_OFF):
         if w.risk[which]:
             x = w.exposure[w.first_trial + which]
@@ -66,20 +87,6 @@ def _room(w: World, most: float) -> float:
         x = w.exposure[e]
         if x.clock == TIME:
             most = min(most, np.floor((x.limit - value(w, x)) / s.period))
-    for place in range(s.on + s.off):
-        j = int(w.queue[place])
-        periods_on = math.inf
-        for e in range(j * w.per_channel, (j + 1) * w.per_channel):
-            x = w.exposure[e]
-            left = x.limit - value(w, x)
-            gain = max(w.clock[x.on_clock].usual, w.clock[x.off_clock].usual) * s.period + x.per_start
-            if not x.off_clock:
-                periods_on = min(periods_on, (left - x.per_start) / gain)
-            elif left < gain * most:
-                rotation = _usual_gain(w, x, (s.on + s.off) * s.period, s.on * s.period, 1.0)
-                most = min(most, max(left / gain, np.floor(left / rotation) * (s.on + s.off)))
-        spent = min(_phase(w, place), s.on) + np.floor(periods_on)
-        most = min(most, spent + np.floor(spent / s.on) * s.off - _phase(w, place))
     return float(np.floor(most))
 
 
@@ -130,8 +137,9 @@ def _turns(w: World, place: int, rotations: float, rest: int) -> tuple[float, fl
     on = w.s.on
     size = on + w.s.off
     phase = _phase(w, place)
-    periods = min(phase + rest, on) + min(max(phase + rest - size, 0), on) - min(phase, on)
-    return (rotations * on + periods) * w.s.period, rotations + (phase + rest >= size)
+    again = phase + rest >= size
+    periods = on * again + min(phase + rest - size * again, on) - min(phase, on)
+    return (rotations * on + periods) * w.s.period, rotations + again
 
 
 @inlined
@@ -148,7 +156,7 @@ def _add_profiles(w: World, tables: Floats, ticks: float) -> float:
     for place in range(size):
         j = int(w.queue[place])
         on, starts = _turns(w, place, rotations, int(ticks - rotations * size))
-        for e in range(j * w.per_channel, (j + 1) * w.per_channel):
+        for e in exposures_of(w, j):
             x = w.exposure[e]
             x.gain = 0.0
             if w.clock[x.on_clock].shares != NONE:
@@ -186,7 +194,7 @@ def _turn(w: World, tables: Floats, ticks: float) -> None:
         c.hours = hours_on(w, j) + on - time * (to < s.on)
         c.starts += starts
         c.working = to < s.on
-        for e in range(j * w.per_channel, (j + 1) * w.per_channel):
+        for e in exposures_of(w, j):
             x = w.exposure[e]
             amount = value(w, x) + max(_usual_gain(w, x, hours, on, starts) + x.gain * w.summed, 0.0)
             x.clock = x.on_clock if to < s.on else x.off_clock

@@ -133,14 +133,17 @@ def add_channels(w: World, sources: Sources, scenario: Scenario) -> None:
         if shared:
             groups.setdefault((SHARED_STRESS, bare._replace(while_on=shared, while_off=0.0)), []).append(row)
     for j, age in enumerate(scenario.ages):
-        for (follows, alike), rows in groups.items():
+        slot = w.slot[j]
+        slot.exposures = w.exposures
+        slot.resting_exposures = w.exposures + sum(not alike.while_off for _, alike in groups)
+        slot.exposures_end = w.exposures + len(groups)
+        for (follows, alike), rows in sorted(groups.items(), key=lambda group: group[0][1].while_off > 0):
             on = Pace(follows, alike.stress, alike.self_heating[j], j * w.imbalanced, alike.while_on)
             off = Pace(HEAT, alike.stress._replace(independent=1.0), factor=alike.while_off)
             strikes = world.CHANNEL if follows == STRESS else world.SHOCK
             chances = [_chance(modes[row], row, strikes, j) for row in rows]
             x = w.first_exposure[sources.add(chances, sources.clock(on), sources.clock(off), alike.per_start, age)]
             x.clock = x.on_clock if w.first_channel[j].working else x.off_clock
-    w.per_channel = len(groups)
     w.worn_by_starts = any(mode.per_start for mode in modes)
     w.causes = len(loss_causes(scenario))
 

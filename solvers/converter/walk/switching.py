@@ -6,7 +6,7 @@ import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.service import STARTS
-from rotawatt.solvers.converter.walk.chance import count_loss, follow, struck, switch, trial, value
+from rotawatt.solvers.converter.walk.chance import count_loss, exposures_of, follow, struck, switch, trial, value
 from rotawatt.solvers.converter.walk.world import STOPPED, SWITCH_OFF, SWITCH_ON, TIME, WORN_AT_START, World
 from rotawatt.solvers.jit import helper, inlined
 
@@ -43,10 +43,10 @@ def hours_on(w: World, j: int) -> float:
     return w.channel[j].hours + w.s.now * w.channel[j].working
 
 
-@helper
+@inlined
 def expose(w: World, j: int, how: int) -> None:
     """Let the exposures of channel `j` run as ON or as OFF, or stand."""
-    for e in range(j * w.per_channel, (j + 1) * w.per_channel):
+    for e in exposures_of(w, j):
         x = w.exposure[e]
         switch(w, e, x.on_clock if how == ON else x.off_clock if how == OFF else STOPPED)
 
@@ -55,7 +55,7 @@ def expose(w: World, j: int, how: int) -> None:
 def hide(w: World, j: int) -> None:
     """Channel `j` has failed unnoticed. Nothing more can strike it, and for all that the node knows it wears on."""
     w.channel[j].hidden = True
-    for e in range(j * w.per_channel, (j + 1) * w.per_channel):
+    for e in exposures_of(w, j):
         w.exposure[e].limit = math.inf
         switch(w, e, w.exposure[e].clock)
 
@@ -103,13 +103,8 @@ def lose(w: World, place: int) -> None:
 
 
 @helper
-def _survives_start(w: World, tables: Floats, j: int) -> bool:
-    c = w.channel[j]
-    c.starts += 1
-    w.s.total[STARTS] += 1
-    if c.hidden:
-        return False
-    for e in range(j * w.per_channel, (j + w.worn_by_starts) * w.per_channel):
+def _worn_out_by_a_start(w: World, j: int) -> bool:
+    for e in exposures_of(w, j):
         x = w.exposure[e]
         if x.per_start > 0:
             worn = value(w, x) + x.per_start
@@ -117,7 +112,17 @@ def _survives_start(w: World, tables: Floats, j: int) -> bool:
             if worn >= x.limit:
                 count_loss(w, w.source[x.striker].mode)
                 struck(w, WORN_AT_START, w.source[x.striker].mode, j)
-                return False
+                return True
+    return False
+
+
+@inlined
+def _survives_start(w: World, tables: Floats, j: int) -> bool:
+    c = w.channel[j]
+    c.starts += 1
+    w.s.total[STARTS] += 1
+    if c.hidden or (w.worn_by_starts and _worn_out_by_a_start(w, j)):
+        return False
     if trial(w, tables, SWITCH_ON, j):
         count_loss(w, w.causes - 3)
         return False

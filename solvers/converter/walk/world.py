@@ -136,6 +136,9 @@ class Slot:
 
     offset: float  # of its current, as a share of its rating
     feed: int
+    exposures: Small  # the first
+    resting_exposures: Small  # the first that grows while the channel is off too
+    exposures_end: Small
 
 
 class Feed:
@@ -288,8 +291,7 @@ class Constants:
     comes_back: bool  # once no spare is left, there may be one again
 
     sources: int
-    per_channel: int  # exposures; those of channel j start at j times this
-    first_unit: int  # the exposures of the control units follow
+    first_unit: int  # the exposures of the control units follow those of the channels
     node: int  # then that of the central node, and those of the feeds
     first_trial: int  # and last those of the trials, which follow no clock
     exposures: int
@@ -381,6 +383,7 @@ class World(Constants):
     first: State  # at time 0
     steps: int  # events that were walked, in all histories so far
     last_step: int  # at which the one under way is given up
+    watching: bool  # the walk returns after each instant that is more than clean switching, and not only at outages
     pausing: bool  # the walk returns in mid-instant, after each chance event
     refused: int  # the function of a strategy whose answer was no number; else NONE
     refused_channel: int
