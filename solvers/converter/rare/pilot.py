@@ -16,7 +16,7 @@ from rotawatt.model.service import FIRST_CAUSE, FIRST_DOWNTIME, HOURS_DOWN, HOUR
 from rotawatt.model.values.errors import LimitError
 from rotawatt.solvers import records
 from rotawatt.solvers.converter.rare.pool import pool_for
-from rotawatt.solvers.converter.rare.record import AIMS, CURVE_STEPS, FIRST_STEP, SCORES, Tree
+from rotawatt.solvers.converter.rare.record import AIMS, BATTERY_TIME, CURVE_STEPS, FAILURES, FIRST_STEP, SCORES, Tree
 from rotawatt.solvers.converter.rare.scoring import OUTAGE_ROW
 from rotawatt.solvers.converter.rare.tree import grow
 from rotawatt.solvers.converter.rare.windows import CELLS, FAMILIES, Windows
@@ -32,6 +32,7 @@ _LEAST_ROUNDS = 5
 _MOST_HISTORIES = 20_000  # of a round
 _SURVEYED = 64  # plain histories, at most
 _MOST_PARTS = 24  # steps to a mission
+_MOST_CHARGES = 40  # that cells tell apart
 _ALLOWANCE = 40  # usual trees, past whose work a tree is thinned
 _LARGEST_TREE = 3e6  # work, likewise; so a call of the kernel ends within a second or two
 _MOST_WORK = 3e7  # of a pilot, however little it has found
@@ -40,7 +41,10 @@ _MOST_EQUAL = 40.0  # those quotas together
 _MOST_BRANCH_WORK = 5000  # of a usual tree, beside four times that of its trunk
 _MOST_GROWTH = 100.0  # beyond it, the scatter between long trunks outweighs that of their branches
 _RESERVE = 0.4  # branches spread evenly over all cells, for each that goes where the pilot saw it pay
-_FIRST_LIGHTEST, _DEEPER, _LIGHTEST = 1e-25, 1e-8, 1e-250  # lighter paths are tried only while no outage is found
+_DEEPER, _LIGHTEST = 1e-7, 1e-250  # the heavy paths are tried first, and lighter ones only while no outage is found
+_BESIDE = 1e-2  # how much lighter than those to an outage the paths to a mere shortage may be
+_FADED = 10  # histories
+_HEAD = 20  # about so many of the heaviest cells get the largest reserve
 _FEW = 30  # branches, with which a cell's own gains count as much as those of its family
 
 
@@ -117,15 +121,19 @@ class Plan:
         usual = min(self.work / self.size, _MOST_BRANCH_WORK + 4 * self.trunk_work)
         usual = max(usual, effort.steps(scenario, duration), 500)
         tree.allowance = min(_ALLOWANCE * usual, _LARGEST_TREE / self.size)
-        tree.peak_need = max(level.need for level in (*schedule.first, *schedule.later))
+        need = max(level.need for level in (*schedule.first, *schedule.later))
+        tree.fewest = min(need, scenario.throttle.minimum) if scenario.throttle else need
+        spares = max(layout.channels - int(tree.fewest), 0)
         steepest = max((8 if law.knots else law.shape for mode in modes for law in mode.laws), default=1)
-        parts = round(min(3 + 1.5 * layout.spares * max(steepest, 1), _MOST_PARTS))  # by the power of the time left
+        parts = round(min(3 + 1.5 * spares * max(steepest, 1), _MOST_PARTS))  # by the power of the time left
         tree.step = tree.era = min(duration, upkeep.service_period) / parts
         if scenario.repaired:
             tree.era = math.inf
         spares_die_young = layout.cold and all(mode.ageing or not mode.while_on for mode in modes)
-        tree.repair_step = scenario.usual_wait / (parts if spares_die_young else min(2 + layout.spares // 2, 12))
-        tree.order_step = upkeep.lead_time / min(2 + layout.spares + upkeep.stock, 16)
+        tree.repair_step = scenario.usual_wait / (parts if spares_die_young else min(2 + spares // 2, 12))
+        tree.order_step = upkeep.lead_time / min(2 + spares + upkeep.stock, 16)
+        capacity = scenario.reserve * layout.needed
+        tree.charge_step = min(max(tree.repair_step, capacity / _MOST_CHARGES), capacity / 4)
         tree.balanced_share = 1 / max(parts * sources, 1)
 
     def aims(self, scores: Floats) -> Floats:
@@ -154,23 +162,25 @@ def learn(
     A `balanced` plan has the equal shares alone. A smaller `least_growth` makes smaller trees.
     """
     first = _FIRST * (1 + balanced)
-    plan = _surveyed(Plan(scenario, through, late, records.zeros(Windows), strategy), seed, work, _FIRST_LIGHTEST)
+    plan = _surveyed(Plan(scenario, through, late, records.zeros(Windows), strategy), seed, work, _DEEPER)
     windows = plan.windows[0]
-    cleared_at = _FIRST_LIGHTEST
+    deepest = _DEEPER
     totals = np.zeros(AIMS)
-    units = np.array([1, 1, 1, *[scenario.mission.duration] * 3])
     growth = least_growth
-    spent = 0.0
+    spent = searched = 0.0
     first_work = min(max(work / 12.5, _LEAST_FIRST), _MOST_FIRST)  # so that the least rounds take about the `work`
-    for rounds in range(100):
-        if windows.used > CELLS / 4 and windows.lightest > 1e6 * cleared_at and spent < 2 * work:
+    rounds = 0  # without those that only led deeper
+    for attempt in range(200):
+        if windows.used > CELLS / 4 and windows.lightest > 1e6 * deepest and spent < 2 * work:
             # The cells are mostly of paths that have since proved far too light to matter.
-            cleared_at = windows.lightest
-            plan = _surveyed(replace(plan, windows=records.zeros(Windows)), seed, work, cleared_at)
+            deepest = windows.lightest
+            plan = _surveyed(replace(plan, windows=records.zeros(Windows)), seed, work, deepest)
             windows = plan.windows[0]
             totals[:] = 0
+        deepest = min(deepest, windows.lightest)
         most = first_work * plan.size * 1.5**rounds
-        scores, tree, _ = plan.grow(seed, first + rounds * _MOST_HISTORIES, _MOST_HISTORIES, most)
+        scores, tree, _ = plan.grow(seed, first + attempt * _MOST_HISTORIES, _MOST_HISTORIES, most)
+        rounds += 1
         spent += tree.work * math.sqrt(plan.size)
         aims = plan.aims(scores)
         totals += aims.sum(axis=1)
@@ -181,18 +191,21 @@ def learn(
         plan = replace(plan, work=plan.size * (tree.trunk_work + change * branch_work) / scores.shape[1])
         plan = replace(plan, trunk_work=tree.trunk_work / scores.shape[1])
         growth *= change
-        if totals.any():
-            means = totals / windows.histories / units
-            windows.lightest = 0.03 * means[means > 0].min() / growth
-        if totals.any() and not balanced:
+        found = totals[FAILURES] > 0
+        if found:
+            windows.lightest = _lightest(totals / windows.histories, scenario.mission.duration) / growth
+        else:
+            rounds -= windows.lightest > _DEEPER**7 or attempt % 2
+            windows.lightest = max(windows.lightest * _DEEPER, _LIGHTEST)
+            totals *= _fade(windows)
+            searched = spent
+        if found and not balanced:
             _share_out(windows, totals, growth)
         else:
             _share_evenly(windows, growth)
-        if not totals.any() and (windows.used < CELLS / 16 or spent > 8 * work):
-            windows.lightest = max(windows.lightest * _DEEPER, _LIGHTEST)
         # The longer the pilot has run, the fewer failed histories its last round must be worth.
-        good = _effective(aims) > work / (5e3 if spent < work else 4e4)
-        enough = rounds + 1 >= _LEAST_ROUNDS and (good or spent > (4 if totals.any() else 16) * work)
+        good = found and _effective(aims[:BATTERY_TIME]) > work / (5e3 if spent < work else 4e4)
+        enough = rounds >= _LEAST_ROUNDS and (good or spent - searched > 4 * work or searched > 8 * work)
         if enough or spent * math.sqrt(plan.size) > _MOST_WORK:
             break
     windows.learning = False
@@ -210,6 +223,32 @@ def _surveyed(plan: Plan, seed: int, work: float, lightest: float) -> Plan:
     if plan.has_trunk:
         plan.grow(seed, _FIRST - _SURVEYED, _SURVEYED, work / 4, survey=True)
     return plan
+
+
+def _fade(windows: Windows) -> float:
+    """Let all that was learned count as a few histories, so that cells which come within reach now catch up."""
+    factor = min(1.0, _FADED / float(windows.histories))
+    cells = array(windows.cell)
+    used = np.flatnonzero(cells["flux"])
+    for name in ("flux", "weight", "danger", "gain"):
+        cells[name][used] *= factor
+    windows.histories *= factor
+    return factor
+
+
+def _lightest(means: Floats, duration: float) -> float:
+    """A weight that hardly shows in any of these aims, even if its branch were down for the whole mission."""
+    shares = means / np.array([1, 1, 1, duration, duration, duration])
+    shares[shares == 0] = math.inf
+    outages = shares[:BATTERY_TIME].min()
+    return 0.03 * float(np.clip(shares.min(), _BESIDE * outages, outages))
+
+
+def _reserves(flux: Floats) -> Floats:
+    """Shares that add up to 1: half of it evenly, and half by Zipf's law, so that heavy paths are never crowded out."""
+    by_rank = 1 / (np.argsort(np.argsort(-flux)) + _HEAD)
+    shares: Floats = (by_rank / by_rank.sum() + 1 / max(len(flux), 1)) / 2
+    return shares
 
 
 def _effective(aims: Floats) -> float:
@@ -235,7 +274,7 @@ def _share_evenly(windows: Windows, growth: float) -> None:
     family_risk = np.maximum(np.bincount(family, risk), 1e-290)
     _set_families(windows, families, each * windows.histories / family_risk)
     windows.quota = growth * min(_FIRST_QUOTA, _MOST_EQUAL / max(len(used), 1))
-    table["quota"][used] = each * risk / family_risk[family] + windows.quota
+    table["quota"][used] = each * risk / family_risk[family] + windows.quota * len(used) * _reserves(cells["flux"])
 
 
 def _share_out(windows: Windows, totals: Floats, growth: float) -> None:
@@ -256,4 +295,6 @@ def _share_out(windows: Windows, totals: Floats, growth: float) -> None:
     shares *= min(1, 1.5 * part.sum() / (shares.sum() or 1))  # the parts add up to the cells on a way to an outage
     heavy = cells["flux"] / windows.histories > windows.lightest / 100
     windows.quota = growth * _RESERVE * max(shares.sum(), 1) / max(int(np.count_nonzero(heavy)), 10)
-    table["quota"][used] = growth * shares + windows.quota
+    reserves = np.full(len(used), windows.quota)
+    reserves[heavy] *= 1.5 * np.count_nonzero(heavy) * _reserves(cells["flux"][heavy])
+    table["quota"][used] = growth * shares + reserves

@@ -45,10 +45,11 @@ class Tree:
     through: bool  # branches go on through outages
     late: float  # first outages after this time are an aim of their own
     has_trunk: bool
-    peak_need: int  # the most channels that the load ever needs
+    fewest: int  # channels that keep the converter from being down, at the peak of the load
     step: float  # the longest, in hours
     repair_step: float
     order_step: float
+    charge_step: float  # cells tell charges apart that differ by so much
     era: float  # cells tell times apart that differ by so much
     allowance: float  # the work of a history, past which its new branches are thinned
     balanced_share: float  # the offshoots of a source in a step, where the pilot knows nothing

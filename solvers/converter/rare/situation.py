@@ -44,13 +44,13 @@ def assess(w: World, tables: Floats, tree: Tree) -> None:
     end = s.now + max(min(length, _MOST_HAZARD / max(rate, _TINY)), 1e-9 * s.now)
     found.end = w.duration if end > w.duration * (1 - 1e-11) else end
 
-    found.damage = _damage(w)
+    found.damage = _damage(w, tree)
     found.key = branch(branch(found.damage, grade(rate, 4)), grade(found.danger, 2 if w.stock == math.inf else 3))
     found.key = branch(found.key, grade(stock_danger, 3))
 
 
 @inlined
-def _damage(w: World) -> np.uint64:
+def _damage(w: World, tree: Tree) -> np.uint64:
     s = w.s
     key = branch(np.uint64(w.channels - sound(w)), (s.hidden * 1024 + s.unseen) * 1024 + s.dark)
     under_way = s.busy + 2 * (s.to_start > 0) + 4 * (s.to_stop > 0) + 8 * (s.stricken != NONE) + 16 * (s.dip != NONE)
@@ -61,7 +61,7 @@ def _damage(w: World) -> np.uint64:
         lasted = 1 + int(min((s.now - feed.since) / feed.outage_time, 60)) if feed.out else 0
         generator = feed.running + 2 * feed.backed_up + 4 * (feed.due < math.inf)
         key = branch(key, ((grade(feed.outage_time, 1) if feed.out else 0) * 64 + lasted) * 8 + generator)
-    return branch(key, int(4 * s.charge / w.capacity) if w.capacity else 0)
+    return branch(key, int((w.capacity - s.charge) / tree.charge_step + 0.999) if w.capacity else 0)
 
 
 @inlined
@@ -138,7 +138,7 @@ def _weigh_danger(w: World, tree: Tree) -> None:
     usable = s.on if s.frozen else s.on + s.off
     for place in range(usable):
         usable -= w.channel[w.queue[place]].hidden
-    fatal = min(max(usable - tree.peak_need + 1, 1), DEEPEST)
+    fatal = min(max(usable - tree.fewest + 1, 1), DEEPEST)
     for count in range(fatal + 1):
         found.at_least[count] = 1.0 * (count == 0)
     for place in range(s.on if s.frozen else s.on + s.off):
@@ -156,7 +156,7 @@ def _of_an_empty_stock(w: World, tree: Tree, rate: float) -> float:
     """Roughly, the probability that the stock and then the spares run out before some delivery: Chernoff's bound."""
     s = w.s
     orders = _on_order(w)
-    cover = sound(w) - s.hidden - tree.peak_need + s.repairs + w.stock - orders + 1
+    cover = sound(w) - s.hidden - tree.fewest + s.repairs + w.stock - orders + 1
     danger = 0.0
     for done in range(orders + 1):
         arrival = w.arrival[(s.first_order + _delivered(w) + done) % ORDERS] if done < orders else s.now + w.lead_time

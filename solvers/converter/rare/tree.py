@@ -93,7 +93,7 @@ def _history(
         end = tree.situation.end
         tree.trunk_work += _STEP_WORK + 1
         if survey:
-            cell = windows.cell[find(windows, tree.situation.key, tree.situation.key, True)]
+            cell = windows.cell[find(windows, tree.situation.key, tree.situation.key, 1.0)]
             cell.visitors += cell.last_visitor != windows.surveyed and cell.key != 0
             cell.last_visitor = windows.surveyed
         elif at_start or _is_trunks(w, tree, windows):
@@ -171,7 +171,7 @@ def _survives_window(w: World, tree: Tree, windows: Windows, pool: Pool) -> bool
         return True
     if not mine.is_root and _is_trunks(w, tree, windows):
         return False
-    place = cell_for(windows, _cell_key(w, tree), found.damage, mine.weight)
+    place = cell_for(windows, _cell_key(w, tree), found.damage, mine.weight, found.danger)
     wanted = copies(windows, place, found.damage, mine.weight, found.danger, 1.0)
     if wanted < _LIGHT and not (mine.is_root and w.s.now == 0):
         if next_uniform(tree) >= wanted / _SURVIVING:
@@ -292,8 +292,8 @@ def _offshoots(
         return
     key = branch(key, (grade(danger, 2) * 1024 + grade(probability, 4)) * 4096 + kind)
     family = branch(found.damage, kind)
-    place = cell_for(windows, key, family, weight)
-    mean = copies(windows, place, family, weight, danger, tree.balanced_share) * mine.thinning
+    place = cell_for(windows, key, family, weight, danger)
+    mean = copies(windows, place, family, weight, danger, max(tree.balanced_share, probability)) * mine.thinning
     count = int(mine.credit + mean)
     mine.credit += mean - count
     for _ in range(count):

@@ -4,12 +4,14 @@ A cell has a quota of branches per history. Its flux, the weight that passes thr
 the window lies around flux over quota. So a cell gets its branches however improbable it is.
 """
 
+import math
 from typing import Annotated
 
 import numpy as np
 
 from rotawatt.solvers.converter.rare.record import AIMS, NODES, Tree
 from rotawatt.solvers.converter.walk.world import NONE
+from rotawatt.solvers.draws import branch
 from rotawatt.solvers.jit import helper, inlined
 from rotawatt.solvers.records import Row
 
@@ -48,11 +50,12 @@ class Windows:
 
 
 @helper
-def find(windows: Windows, key: np.uint64, family: np.uint64, may_add: bool) -> int:
+def find(windows: Windows, key: np.uint64, family: np.uint64, weight: float) -> int:
+    """The cell of `key`. A new one is made for a `weight` that is heavy enough."""
     place = int(np.int64(key & np.uint64(CELLS - 1)))
     while windows.cell[place].key != key:
         if windows.cell[place].key == 0:
-            if not may_add or 4 * windows.used > 3 * CELLS:
+            if weight == 0 or weight <= _bar(windows):
                 return UNKNOWN
             windows.cell[place].key = key
             windows.cell[place].family = family
@@ -64,14 +67,23 @@ def find(windows: Windows, key: np.uint64, family: np.uint64, may_add: bool) -> 
 
 
 @inlined
-def is_common(windows: Windows, key: np.uint64) -> bool:
-    """Whether most plain histories come into this situation."""
-    return 2 * windows.cell[find(windows, key, key, False)].visitors > windows.surveyed
+def _bar(windows: Windows) -> float:
+    """It rises as the table fills, so that light paths cannot take the room of heavy ones that are found later."""
+    room = 3 - 4 * windows.used / CELLS
+    return float((_SLIGHT * windows.lightest) ** min(room, 1.0)) if room > 0 else math.inf
 
 
 @inlined
-def cell_for(windows: Windows, key: np.uint64, family: np.uint64, weight: float) -> int:
-    return find(windows, key, family, windows.learning and weight > _SLIGHT * windows.lightest)
+def is_common(windows: Windows, key: np.uint64) -> bool:
+    """Whether most plain histories come into this situation."""
+    return 2 * windows.cell[find(windows, key, key, 0.0)].visitors > windows.surveyed
+
+
+@inlined
+def cell_for(windows: Windows, key: np.uint64, family: np.uint64, weight: float, danger: float) -> int:
+    """Branches whose danger is too slight to matter share one cell for their family. They may matter otherwise."""
+    finely = weight * danger > _SLIGHT * windows.lightest
+    return find(windows, key if finely else branch(family, 0), family, weight * windows.learning)
 
 
 @helper
