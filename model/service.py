@@ -291,6 +291,7 @@ class ServiceTally:
         means["energy_lost"] = columns.mean_level(ENERGY_LOST)
         for column in range(FIRST_DOWNTIME, len(COLUMNS)):
             part = columns.mean_amount(column, duration, wait)
-            high = min(part.high, part.value + hours.high - hours.value)  # it lacks no more than the whole does
+            # Hours may pass from one cause to another, but a part lacks no more long outages than the whole does.
+            high = min(part.high, 2 * part.value - part.low + hours.high - hours.value)
             means[COLUMNS[column]] = Estimate(part.value, part.low, high)
         return Service.of(scenario, means, columns.mean_count(len(COLUMNS)))

@@ -58,10 +58,7 @@ class Columns:
 
     def mean_count(self, column: int) -> Estimate:
         """The mean of a count of events."""
-        mean, slack = self._gamma(column, max(1.0, float(self.largest[column]))), _UNSEEN / self.count
-        if self.hits[column] < self.count / 2:
-            return mean
-        return Estimate(mean.value, max(0.0, min(mean.low, mean.value - slack)), max(mean.high, mean.value + slack))
+        return self._gamma(column, max(1.0, float(self.largest[column])))
 
     def mean_level(self, column: int) -> Estimate | None:
         """The mean of a quantity that most histories have nearly alike, allowing for odd ones that were not drawn."""
@@ -76,8 +73,10 @@ class Columns:
         )
 
     def _gamma(self, column: int, unseen: float) -> Estimate:
+        """Where all histories are alike, the lower end still allows for odd ones with 0 that were not drawn."""
         total = gamma_interval(float(self.means[column]) * self.count, float(self.squares[column]), unseen)
-        return Estimate(total.value / self.count, total.low / self.count, total.high / self.count)
+        low = min(total.low, total.value * max(0.0, 1 - _UNSEEN / self.count))
+        return Estimate(total.value / self.count, low / self.count, total.high / self.count)
 
 
 def gamma_interval(total: float, variance: float, unseen: float) -> Estimate:

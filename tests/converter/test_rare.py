@@ -206,3 +206,31 @@ def test_a_generator_that_fails_while_it_runs(on_failure):
     calls = 20_000 / (1 / 3e-4 + 8)
     truth = calls * (on_failure + 3e-7 / (3e-7 + 1 / 8))
     assert_agrees(rotawatt.run(scenario, "rare", runs=3000, mission_only=True).outages, truth, widest=0.05 * truth)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_many_light_ways_to_fail_do_not_crowd_out_a_heavy_one(seed):
+    """Twelve repaired channels have countless ways, all under 1e-15. Both generators fail to start far more often."""
+    generator = {"on_failure": 0.01, "failure_rate": 0}
+    feeds = {"A": {"channels": [1, 3, 5, 7, 9, 11]}, "B": {"channels": [2, 4, 6, 8, 10, 12]}}
+    scenario = converter(4, 6, 2, 4e-6, 43_800, throttle={"minimum": 3}, maintenance={"repair_time": 24}).replace(
+        mains={"outage_rate": 1.5e-4, "outage_time": 2},
+        feeds={name: feed | {"generator": generator} for name, feed in feeds.items()},
+    )
+    result = Judge("rare", Sampling(seed=seed)).scores([scenario])[0].result
+    assert_agrees(result.outages, 43_800 / (1 / 1.5e-4 + 2) * 0.01**2)
+
+
+def test_an_outage_that_is_far_rarer_than_throttling():
+    """The converter is down once seven of its eight channels have failed: a binomial tail."""
+    scenario = converter(6, 2, 0, 1e-8, throttle={"minimum": 2})
+    result = Judge("rare", Sampling(seed=0)).scores([scenario])[0].result
+    assert_agrees(result.unreliability, stats.binom.sf(6, 8, -math.expm1(-1e-8 * 8760)))
+
+
+def test_the_early_curve_allows_for_what_the_end_cannot_show():
+    """Under steep wear the curve falls by many decades below its end. Each point is a binomial tail."""
+    scenario = wearing(3, 1, 0, wear={"life": 10_000, "shape": 20})
+    points = Judge("rare", Sampling(seed=0)).scores([scenario])[0].result.points
+    for time, value, _, high in points[1:]:
+        assert stats.binom.sf(1, 4, -math.expm1(-((time / 10_000) ** 20))) <= value + SIGMAS / 1.96 * (high - value)

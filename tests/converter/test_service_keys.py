@@ -211,3 +211,20 @@ def test_many_short_outages_do_not_hide_a_stock_out_that_was_not_drawn():
     missions = np.zeros((2000, len(service.COLUMNS)))
     missions[:1200, service.HOURS_DOWN] = 1
     assert service.ServiceTally.of(missions).figures(scenario).unavailability.high * 8760 > 0.6 + 2.5
+
+
+def test_histories_that_are_all_alike_allow_for_an_odd_one():
+    """What happens in 3.7 of 1,000 histories stays away from one such sample in forty: Poisson's e^-3.69."""
+    columns = Columns.of(np.full((1000, 1), 30.0))
+    for found in (columns.mean_count(0), columns.mean_amount(0, 100)):
+        assert found.low == pytest.approx(30 * (1 - 3.689 / 1000), rel=1e-6)
+
+
+def test_causes_that_trade_their_hours_keep_their_own_error():
+    """Every mission is down for 100 h, by one cause or the other. Each share is a binomial one."""
+    scenario = converter(maintenance={"repair_time": 10}, common_cause={"beta": 0.1})
+    missions = np.zeros((1000, len(service.COLUMNS)))
+    missions[:, service.HOURS_DOWN] = 100
+    missions[::2, service.FIRST_DOWNTIME] = missions[1::2, service.FIRST_DOWNTIME + 1] = 100
+    part = service.ServiceTally.of(missions).figures(scenario).downtime_causes["shock"]
+    assert part.high / part.value - 1 >= 1.9 * (1 / 1000) ** 0.5

@@ -104,30 +104,31 @@ class Scores:
     def result(self, plan: Plan, seed: int) -> Result:
         """With the service figures of outages, if the trees went on through them."""
         scenario, failing = plan.scenario, self.mean(FAILURES, 1.0)
-        curve = [self.mean(column, 1.0) for column in range(FIRST_STEP, SCORES)]
-        unseen = min(point.high for point in curve)
-        rows = [(0.0, 0.0, 0.0), *((one.value, one.low, one.high if one.value else unseen) for one in curve)]
+        curve = [self._part(column, failing, 1.0) for column in range(FIRST_STEP, FAILURES)]
+        rows = [(0.0, 0.0, 0.0), *((one.value, one.low, one.high) for one in (*curve, failing))]
         points = np.column_stack([curve_times(scenario.mission.duration), rows])
         wanted = self.wanted(plan.through).items()
         doubts = tuple(self.doubt(figure, column) for figure, column in wanted if not self.trusted(column))
         result = Result(scenario, "rare", failing, None, None, points, runs=self.runs, seed=seed, doubts=doubts)
         return replace(result, service=self._service(scenario)) if plan.through else result
 
-    def _part(self, name: str, whole: Estimate) -> Estimate:
-        """One cause's part. Branches go where the whole needs them, so a part may lack what the whole cannot show."""
-        column = COLUMNS.index(name)
-        found = self.mean(column, unseen=0.0)
-        slack = (whole.high - whole.value) * (_SLACK if self.trusted(column) else 1.0)
+    def _part(self, column: int, whole: Estimate, ceiling: float = math.inf) -> Estimate:
+        """What a cause or an earlier time has of a `whole`.
+
+        Branches go where the whole needs them, so a part may lack what the whole cannot show.
+        """
+        found = self.mean(column, ceiling, unseen=0.0)
+        slack = max(whole.high - whole.value, whole.value - whole.low) * (_SLACK if self.trusted(column) else 1.0)
         return Estimate(found.value, found.low, max(found.value, min(found.high + slack, whole.high)))
 
     def _service(self, scenario: Scenario) -> Service:
         duration = scenario.mission.duration
         outages = self.mean(OUTAGES, unseen=1.0)
         unseen = outages.high - outages.value  # what was never drawn is too small to show in the whole
-        means = {name: self._part(name, outages) for name in OUTAGE_CAUSES}
+        means = {name: self._part(COLUMNS.index(name), outages) for name in OUTAGE_CAUSES}
         for name in ("hours_down", "hours_on_battery", "hours_throttled"):
             means[name] = self.mean(COLUMNS.index(name), duration, unseen * duration)
-        means |= {name: self._part(name, means["hours_down"]) for name in DOWNTIME_COLUMNS}
+        means |= {name: self._part(COLUMNS.index(name), means["hours_down"]) for name in DOWNTIME_COLUMNS}
         means["unserved"] = self.mean(UNSERVED, unseen=unseen * scenario.demanded)
         return Service.of(scenario, means, outages)
 
