@@ -210,15 +210,18 @@ def test_a_generator_that_fails_while_it_runs(on_failure):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_many_light_ways_to_fail_do_not_crowd_out_a_heavy_one(seed):
-    """Twelve repaired channels have countless ways, all under 1e-15. Both generators fail to start far more often."""
-    generator = {"on_failure": 0.01, "failure_rate": 0}
+    """Twelve repaired channels have countless ways, all under 1e-15. Both generators fail far more often.
+
+    One lasts through an outage of length t with (1 - p) exp(-t / 1100), and the lengths are exponential.
+    """
     feeds = {"A": {"channels": [1, 3, 5, 7, 9, 11]}, "B": {"channels": [2, 4, 6, 8, 10, 12]}}
-    scenario = converter(4, 6, 2, 4e-6, 43_800, throttle={"minimum": 3}, maintenance={"repair_time": 24}).replace(
-        mains={"outage_rate": 1.5e-4, "outage_time": 2},
-        feeds={name: feed | {"generator": generator} for name, feed in feeds.items()},
+    scenario = rotawatt.load_example("gpu-server").replace(converter={"hot": 6, "cold": 2}, feeds=feeds)
+    starts = 1 - 0.0094
+    truth = sum(
+        count * (1 - 2 * starts / (1 + hours / 1100) + starts**2 / (1 + 2 * hours / 1100))
+        for count, hours in ((5, 2), (2, 14.6))
     )
-    result = Judge("rare", Sampling(seed=seed)).scores([scenario])[0].result
-    assert_agrees(result.outages, 43_800 / (1 / 1.5e-4 + 2) * 0.01**2)
+    assert_agrees(Judge("rare", Sampling(seed=seed)).scores([scenario])[0].result.outages, truth)
 
 
 def test_an_outage_that_is_far_rarer_than_throttling():
@@ -228,9 +231,12 @@ def test_an_outage_that_is_far_rarer_than_throttling():
     assert_agrees(result.unreliability, stats.binom.sf(6, 8, -math.expm1(-1e-8 * 8760)))
 
 
-def test_the_early_curve_allows_for_what_the_end_cannot_show():
-    """Under steep wear the curve falls by many decades below its end. Each point is a binomial tail."""
-    scenario = wearing(3, 1, 0, wear={"life": 10_000, "shape": 20})
-    points = Judge("rare", Sampling(seed=0)).scores([scenario])[0].result.points
-    for time, value, _, high in points[1:]:
-        assert stats.binom.sf(1, 4, -math.expm1(-((time / 10_000) ** 20))) <= value + SIGMAS / 1.96 * (high - value)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_early_curve_allows_for_what_the_end_cannot_show(seed):
+    """Wear ends nearly every mission, so few branches go to the early failures. Plain histories count them."""
+    scenario = converter(3, 1, 0, 1e-9, 87_600, wear={"life": 66_000, "shape": 20}, maintenance={"repair_time": 570})
+    scenario = scenario.replace(mains={"outage_rate": 1.7e-5, "outage_time": 1.2}, battery={"reserve": 6})
+    scenario = scenario.replace(feeds={"A": {"generator": {"on_failure": 0.025, "mtbf": 5600}}})
+    early = Judge("rare", Sampling(seed=seed)).scores([scenario], 0.25)[0].result.points[50]
+    plain = rotawatt.run(scenario, "fast", runs=200_000, mission_only=True).points[50]
+    assert early[3] >= plain[2] > 0

@@ -21,6 +21,7 @@ FAMILIES = 1 << 10
 
 _MOST_COPIES = 8.0  # at one go
 _SLIGHT = 1e-3  # of the lightest branch: such a weight gets no cell of its own
+_UNWANTED = 1e-5  # branches
 
 
 class Cell:
@@ -81,8 +82,12 @@ def is_common(windows: Windows, key: np.uint64) -> bool:
 
 @inlined
 def cell_for(windows: Windows, key: np.uint64, family: np.uint64, weight: float, danger: float) -> int:
-    """Branches whose danger is too slight to matter share one cell for their family. They may matter otherwise."""
-    finely = weight * danger > _SLIGHT * windows.lightest
+    """Branches whose danger is too slight to matter share one cell for their family. They may matter otherwise.
+
+    The danger can be far too low, as it is for spares that die young. What the family has scored corrects for that.
+    """
+    risk = weight * danger
+    finely = risk > _SLIGHT * windows.lightest or risk * _worth(windows, family) > _UNWANTED
     return find(windows, key if finely else branch(family, 0), family, weight * windows.learning)
 
 
