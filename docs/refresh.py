@@ -3,9 +3,9 @@
     python docs/refresh.py [PAGE ...]
 
 A page's blocks run in order, in an empty folder. One with a `title` is saved as that file, `python` is run, and so is
-each `rotawatt` line of `sh`. An `output` block takes what the block before it printed. A picture `pictures/NAME.png`
-is the NAME.png that the page made, or a screenshot of its NAME.html. The table of keys in scenario.md is
-made from what the keys say of themselves.
+each line of `sh` that calls `rotawatt` or an experiment. An `output` block takes what the block before it printed.
+A picture `pictures/NAME.png` is the NAME.png that the page made, or a screenshot of its NAME.html. The table of keys in
+scenario.md is made from what the keys say of themselves.
 """
 
 import contextlib
@@ -13,6 +13,7 @@ import io
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -20,6 +21,7 @@ import sys
 import tempfile
 import textwrap
 from pathlib import Path
+from unittest.mock import patch
 
 from rotawatt.cli import execute
 from rotawatt.model.keys import Key, keys
@@ -51,11 +53,19 @@ def with_output(page: Path) -> str:
                 for line in re.findall(r"^rotawatt (.*)", body.replace("\\\n", " "), re.MULTILINE):
                     if status := execute(shlex.split(line, comments=True)):
                         raise RuntimeError(f"{page.name}: 'rotawatt {line}' ended with {status}")
+                for line in re.findall(r"^python -m rotawatt\.experiments\.(.*)", body, re.MULTILINE):
+                    experiment(*shlex.split(line))
         printed = out.getvalue()
         return block[0]
 
     text = BLOCK.sub(visit, page.read_text("utf-8"))
     return KEY_TABLE.sub(lambda _: key_table(), text) if page.name == "scenario.md" else text
+
+
+def experiment(name: str, *arguments: object) -> dict[str, object]:
+    """Run a script of experiments/ in this process, and return its variables."""
+    with patch("sys.argv", [name, *map(str, arguments)]):
+        return runpy.run_path(str(ROOT / "experiments" / f"{name}.py"), run_name="__main__")
 
 
 def key_table() -> str:

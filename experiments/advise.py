@@ -1,7 +1,5 @@
 """The best use of the channels at hand. And does that advice still hold in a cooler or a warmer room?"""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -10,13 +8,11 @@ from rotawatt import Script, advise, load_scenario, plot_study, sweep
 TARGET = 0.95  # the reliability wanted over the mission, if the scenario states none
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="wearing-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="wearing-shelf") as script:
         given = load_scenario(script.file)
 
-        advice = advise(
-            given, target=given.mission.target or TARGET, runs=script.runs, seed=script.seed, workers=script.workers
-        )
+        advice = advise(given, target=given.mission.target or TARGET, **script.sampling)
         script.show(advice)
         script.save(advice, "advise.csv")
 
@@ -25,9 +21,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         designs["all hot"] = designs["not rotated"].replace(converter={"hot": hardware.spares, "cold": 0})
         rooms = {"ambient": [given.mean_conditions().ambient + step for step in (-10, -5, 0, 5, 10)]}
         swept = pd.concat(
-            sweep(design, rooms, mission_only=True, runs=script.runs, seed=script.seed, workers=script.workers).assign(
-                design=name
-            )
+            sweep(design, rooms, mission_only=True, **script.sampling).assign(design=name)
             for name, design in designs.items()
         )
         risk = swept.pivot_table(index="channel.ambient", columns="design", values="unreliability")
@@ -37,7 +31,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         plot_study(advice, weighed)
         risk.plot(ax=by_room, logy=True, marker="o", xlabel="ambient, °C", ylabel="unreliability over the mission")
         script.save(figure, "advise.png")
-
-
-if __name__ == "__main__":
-    main()

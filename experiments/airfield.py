@@ -1,14 +1,11 @@
 """Airfield lighting with and without a solar source: as Kazak, Mazur and Novachuk's chains, and as a timed system."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
 from rotawatt import (
     Script,
     System,
-    SystemResult,
     airfield_chain,
     example_path,
     load_system,
@@ -37,36 +34,26 @@ def chains() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["supply", "steps", "first_state", "paper", "dark", "mean_steps_to_dark"])
 
 
-def timed(runs: int | None = None, seed: int = 0, workers: int | None = None) -> dict[str, SystemResult]:
-    """The shipped airfield over a year, without and with the solar source."""
-    plain = load_system(example_path("airfield"))
-    assert isinstance(plain, System)
-    works = "switchgear and (feeder_1 or feeder_2 or diesel or solar)"
-    systems = plain, plain.replace({"system.works": works, "elements.solar": _SOLAR})
-    results = (run_system(system, runs=runs, seed=seed, workers=workers, mission_only=True) for system in systems)
-    return dict(zip(_PAPER, results, strict=True))
-
-
-def airfield(runs: int | None = None, seed: int = 0) -> pd.DataFrame:
-    """A row per timed system and figure, with its interval. `failures` are the interruptions of over 15 s."""
-    return _frame(timed(runs, seed))
-
-
-def _frame(results: dict[str, SystemResult]) -> pd.DataFrame:
-    figures = ((supply, name, getattr(result, name)) for supply, result in results.items() for name in _FIGURES)
-    return pd.DataFrame(
-        {"supply": supply, "figure": name, **found.to_dict()} for supply, name, found in figures if found
-    )
-
-
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv) as script:
+if __name__ == "__main__":
+    with Script(__doc__) as script:
         published = chains()
         script.show(published, "The paper's chains, with every source at 0.98")
         script.save(published, "airfield-chains.csv")
 
-        results = timed(script.runs, script.seed, script.workers)
-        figures = _frame(results)
+        plain = load_system(example_path("airfield"))
+        assert isinstance(plain, System)
+        works = "switchgear and (feeder_1 or feeder_2 or diesel or solar)"
+        systems = plain, plain.replace({"system.works": works, "elements.solar": _SOLAR})
+        results = {
+            supply: run_system(system, mission_only=True, **script.sampling)
+            for supply, system in zip(_PAPER, systems, strict=True)
+        }
+        figures = pd.DataFrame(
+            {"supply": supply, "figure": name, **found.to_dict()}
+            for supply, result in results.items()
+            for name in _FIGURES
+            if (found := getattr(result, name))
+        )
         script.show(figures, "The timed system over a year; a failure is an interruption of over 15 s")
         script.show("Lengths are in hours. The transfer gaps are the paper's, and every other input is assumed.")
         script.save(figures, "airfield.csv")
@@ -76,7 +63,3 @@ def main(argv: Sequence[str] | None = None) -> None:
             plot_chain(run_chain(airfield_chain([_RELIABILITY] * sources), 100), top).set_title(supply)
             plot_weakest(results[supply], bottom)
         script.save(figure, "airfield.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """Which scheme suits these channels: all hot, mixed, cold standby or rotated? And does the best one lead all along?"""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -10,11 +8,11 @@ from rotawatt import Script, compare, load_scenario, plot_reliability, plot_unre
 RISKS = (0.01, 0.05, 0.10)  # probabilities of failure that you might accept
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="wearing-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="wearing-shelf") as script:
         scenario = load_scenario(script.file)
 
-        schemes = compare(scenario, runs=script.runs, seed=script.seed, workers=script.workers)
+        schemes = compare(scenario, **script.sampling)
         script.show(schemes)
         script.save(schemes, "compare.csv")
 
@@ -27,7 +25,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         plot_unreliability(schemes.results, mission).set_title("over the mission")
         plot_reliability(schemes.results, life).set_title("over the whole life")
         script.save(figure, "compare.png")
-
-
-if __name__ == "__main__":
-    main()

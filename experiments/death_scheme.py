@@ -1,7 +1,5 @@
 """How far is Chetin's death scheme, as printed, from the exact model? At the mission's end, and on the way there."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -10,8 +8,8 @@ from rotawatt import Script, death_scheme, load_scenario, plot_study
 SHARED_UNITS = {"unit_rate": "100 FIT", "channels_per_unit": 2}  # assumed, for the shipped converter
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="vr-modules") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="vr-modules") as script:
         scenario = load_scenario(script.file)
         if not script.own_file:
             scenario = scenario.replace(control=SHARED_UNITS)
@@ -29,7 +27,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         errors.plot(ax=gaps, style=["--", "-.", ":"], xlabel="time, h", ylabel="error in the unreliability, %")
         gaps.axhline(0, color="0.5", linewidth=0.8)
         script.save(figure, "death-scheme.png")
-
-
-if __name__ == "__main__":
-    main()

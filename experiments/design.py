@@ -1,29 +1,17 @@
 """How many spares reach a target, how many of them should be hot, and what does more money buy?"""
 
-from collections.abc import Sequence
-
-import matplotlib.pyplot as plt
-
 from rotawatt import Script, design, load_scenario, plot_study
 
 TARGET = 0.99999  # the reliability wanted over the mission
 CHANNEL_COST = 400  # assumed; in any currency, or a mass
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="vr-modules") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="vr-modules") as script:
         scenario = load_scenario(script.file)
 
         # One spare stays hot, to carry the load while a cold one starts.
-        layouts = design(
-            scenario,
-            target=TARGET,
-            min_hot=1,
-            channel_cost=CHANNEL_COST,
-            runs=script.runs,
-            seed=script.seed,
-            workers=script.workers,
-        )
+        layouts = design(scenario, target=TARGET, min_hot=1, channel_cost=CHANNEL_COST, **script.sampling)
         script.show(layouts)
         script.save(layouts, "design.csv")
 
@@ -34,10 +22,4 @@ def main(argv: Sequence[str] | None = None) -> None:
         )
         script.show(steps, "What each step up in cost buys")
 
-        figure, ax = plt.subplots(figsize=(8, 4.5), layout="constrained")
-        plot_study(layouts, ax)
-        script.save(figure, "design.png")
-
-
-if __name__ == "__main__":
-    main()
+        script.save(plot_study(layouts), "design.png")

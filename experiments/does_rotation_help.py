@@ -1,7 +1,6 @@
 """Does rotation help? The answer of `tune` for three shipped converters, or for your own."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -9,11 +8,6 @@ import pandas as pd
 from rotawatt import Script, Study, example_path, figure_text, load_scenario, percent_text, plot_study, tune
 
 SHIPPED = ("vr-modules", "wearing-shelf", "server-supplies")  # no memory; wear; hidden failures
-
-
-def tuned(files: Iterable[Path], runs: int | None, seed: int, workers: int | None = None) -> dict[str, Study]:
-    """The search for the best period, by the file's name."""
-    return {file.stem: tune(load_scenario(file), runs=runs, seed=seed, workers=workers) for file in files}
 
 
 def answers(studies: Mapping[str, Study]) -> pd.DataFrame:
@@ -31,11 +25,11 @@ def answers(studies: Mapping[str, Study]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example=SHIPPED[0]) as script:
+if __name__ == "__main__":
+    with Script(__doc__, example=SHIPPED[0]) as script:
         files = [script.file] if script.own_file else [example_path(name) for name in SHIPPED]
 
-        studies = tuned(files, script.runs, script.seed, script.workers)
+        studies = {file.stem: tune(load_scenario(file), **script.sampling) for file in files}
 
         frame = answers(studies)
         script.show(frame, "Does rotation help?")
@@ -45,7 +39,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         for place, (name, study) in enumerate(studies.items(), 1):
             plot_study(study, figure.add_subplot(len(studies), 1, place)).set_title(name, pad=28)
         script.save(figure, "does-rotation-help.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,20 +1,16 @@
 """Chetin's figure 6: the gain in gamma-percent life of N+1+K over N+L, against a channel's share of the power."""
 
-from collections.abc import Sequence
-
-import matplotlib.pyplot as plt
-
 from rotawatt import Script, delta_chart, load_scenario, plot_study
 
 WORTH_IT = 0.05  # the gain in life that would justify cold spares
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="vr-modules") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="vr-modules") as script:
         # The chart takes the scenario's channel, and tries layouts of its own.
         scenario = load_scenario(script.file)
 
-        chart = delta_chart(scenario, runs=script.runs, seed=script.seed, workers=script.workers)
+        chart = delta_chart(scenario, **script.sampling)
         script.show(chart)
         script.save(chart, "figure6.csv")
 
@@ -22,10 +18,4 @@ def main(argv: Sequence[str] | None = None) -> None:
         pays = chart[chart["delta_low"] >= WORTH_IT].groupby("spares")["needed"].max()
         script.show(pays.reset_index(), f"The largest N tried at which cold spares gain at least {WORTH_IT:.0%}")
 
-        figure, ax = plt.subplots(figsize=(8, 4.5), layout="constrained")
-        plot_study(chart, ax)
-        script.save(figure, "figure6.png")
-
-
-if __name__ == "__main__":
-    main()
+        script.save(plot_study(chart), "figure6.png")

@@ -1,9 +1,6 @@
 """From a datasheet's failure rates to a [channel] table: TDK-Lambda's QM7 and Zhadnov's module, or your own points."""
 
-from collections.abc import Sequence
 from pathlib import Path
-
-import matplotlib.pyplot as plt
 
 from rotawatt import Script, example_path, fit, load_points, plot_study
 
@@ -11,8 +8,8 @@ from rotawatt import Script, example_path, fit, load_points, plot_study
 ASSUMED = {"activation_energy": 0.15}
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="qm7-points") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="qm7-points") as script:
         datasheets: dict[Path, dict[str, float]] = {script.file: {}}
         if not script.own_file:
             datasheets[example_path("vr-points")] = ASSUMED
@@ -25,11 +22,6 @@ def main(argv: Sequence[str] | None = None) -> None:
             worst = points.iloc[int(points["residual"].abs().argmax())]
             script.show(f"The point furthest from the fit is at {worst['temperature']:g} °C: {worst['residual']:+.1%}.")
 
-            figure, ax = plt.subplots(figsize=(8, 4.5), layout="constrained")
-            plot_study(points, ax)
-            figure.suptitle(file.stem)
-            script.save(figure, f"{file.stem}-fit.png")
-
-
-if __name__ == "__main__":
-    main()
+            ax = plot_study(points)
+            ax.figure.suptitle(file.stem)
+            script.save(ax, f"{file.stem}-fit.png")

@@ -1,7 +1,5 @@
 """Six supplies on two feeds: 4+2 against 3+3, and what the feeds do to both."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -16,14 +14,14 @@ DESIGNS: dict[str, dict[str, object]] = {
 MINUTES = 365 * 24 * 60  # in a year
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="gpu-server") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="gpu-server") as script:
         server = load_scenario(script.file)
 
         rows = []
         for name, keys in DESIGNS.items():
             variant = server.replace(keys)
-            result = run(variant, mission_only=True, runs=script.runs, seed=script.seed, workers=script.workers)
+            result = run(variant, mission_only=True, **script.sampling)
             causes = result.downtime_causes or {}
             shares = {f"down: {cause.replace('_', ' ')}": share for cause, share in causes.items()}
             for state, share in (shares | {"throttled": result.throttled}).items():
@@ -49,7 +47,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         ax.grid(color="0.9")
         figure.legend(loc="outside upper center", ncols=3, frameon=False)
         script.save(figure, "gpu-server.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """When does a hot spare pay? It ages while it waits, but the bus may drop while a cold one starts."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -10,17 +8,15 @@ from rotawatt import Script, load_scenario, sweep
 DROPOUTS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1)  # the probability that the bus drops while a spare starts
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="wearing-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="wearing-shelf") as script:
         scenario = load_scenario(script.file)
         spares = max(1, scenario.converter.spares)
 
         layouts = {}
         for name, hot in {"all spares cold": 0, "one spare hot": 1}.items():
             grid = {"hot": [hot], "cold": [spares - hot], "dropout": DROPOUTS}
-            points = sweep(
-                scenario, grid, mission_only=True, runs=script.runs, seed=script.seed, workers=script.workers
-            )
+            points = sweep(scenario, grid, mission_only=True, **script.sampling)
             layouts[name] = points.set_index("switching.dropout").filter(like="unreliability")
         both = pd.concat(layouts, names=["layout"]).reset_index()
         script.show(both, "The same channels, with and without a hot spare")
@@ -43,7 +39,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         ax.grid(color="0.9")
         ax.legend()
         script.save(figure, "hot-spare.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """The life left in an installed shelf with one older module, and what replacing that module today would gain."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -10,8 +8,8 @@ from rotawatt import InputError, Script, figure_text, load_scenario, plot_reliab
 YEAR = 8760
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="installed-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="installed-shelf") as script:
         scenario = load_scenario(script.file)
         if not any(scenario.ages):
             raise InputError(f"{script.file}: gives no channel.age, so all its channels are new")
@@ -24,10 +22,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             f"module {oldest + 1} replaced": scenario.replace({"channel.age": ages}),
             "all new": scenario.replace({"channel.age": 0}),
         }
-        results = {
-            name: run(variant, runs=script.runs, seed=script.seed, workers=script.workers)
-            for name, variant in variants.items()
-        }
+        results = {name: run(variant, **script.sampling) for name, variant in variants.items()}
 
         left = f"years until reliability falls to {100 * scenario.mission.gamma:g}%"
         table = pd.DataFrame(
@@ -46,7 +41,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         plot_unreliability(results, mission).set_title("over the mission")
         plot_reliability(results, life).set_title("over the life that is left")
         script.save(figure, "installed-shelf.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,6 +1,5 @@
 """Many SimPy traces in one frame: how evenly does rotation spread the hours, and how long is there no spare left?"""
 
-from collections.abc import Sequence
 from functools import partial
 
 import matplotlib.pyplot as plt
@@ -12,8 +11,8 @@ HISTORIES = 300
 YEAR = 8760
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="wearing-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="wearing-shelf") as script:
         scenario = load_scenario(script.file)
         variants = {"not rotated": scenario.replace(rotation=None)}
         if scenario.rotation:
@@ -57,7 +56,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         bare.set(xlabel="years without a spare", ylabel="share of histories with more", xlim=(0, None))
         bare.legend()
         script.save(figure, "many-traces.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,9 +1,7 @@
 """The example of Batukov, Sklyar and Degtyarenko: nine nodes, two hits, and links added until the index is 0.65."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-import matplotlib.pyplot as plt
 import pandas as pd
 
 from rotawatt import Script, Survivability, example_path, plot_network, plot_survivability, survivability
@@ -41,8 +39,8 @@ def nine_nodes() -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv) as script:
+if __name__ == "__main__":
+    with Script(__doc__) as script:
         design = designed()
         script.show(design)
 
@@ -51,10 +49,4 @@ def main(argv: Sequence[str] | None = None) -> None:
         script.save(table, "nine-nodes-steps.csv")
 
         script.save(plot_network(design), "nine-nodes.png")
-        figure, ax = plt.subplots(figsize=(7, 6.5), layout="constrained")
-        plot_survivability(structures(), ax)
-        script.save(figure, "nine-nodes-hits.png")
-
-
-if __name__ == "__main__":
-    main()
+        script.save(plot_survivability(structures()), "nine-nodes-hits.png")

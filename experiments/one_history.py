@@ -1,14 +1,12 @@
 """One history as a trace and a timeline: the first in which the converter loses a channel."""
 
-from collections.abc import Sequence
-
 from rotawatt import Script, first_eventful, load_scenario, plot_timeline
 
 # Other ways to pick: first_failed(scenario), trace(scenario, run=7, fail={2: "3 years"}), or many with traces.
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="vr-modules") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="vr-modules") as script:
         scenario = load_scenario(script.file)
 
         history = first_eventful(scenario, seed=script.seed)
@@ -20,7 +18,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         script.show(news[["time", "channel", "event", "cause", "working", "standby"]], "All but the switching")
 
         script.save(plot_timeline(history), "one-history.png")
-
-
-if __name__ == "__main__":
-    main()

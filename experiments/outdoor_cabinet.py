@@ -1,7 +1,5 @@
 """An outdoor cabinet through the seasons, beside the same at its mean temperature, which flatters it."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -11,8 +9,8 @@ from rotawatt import InputError, Script, figure_text, load_scenario, plot_reliab
 DAY = 24
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="outdoor-cabinet") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="outdoor-cabinet") as script:
         scenario = load_scenario(script.file)
         weather = scenario.profile.ambient
         if weather is None:
@@ -20,10 +18,7 @@ def main(argv: Sequence[str] | None = None) -> None:
 
         steady = scenario.replace({"profile.ambient": None, "channel.ambient": weather.mean})
         variants = {"through the seasons": scenario, f"at the mean, {weather.mean:.1f} °C": steady}
-        results = {
-            name: run(variant, runs=script.runs, seed=script.seed, workers=script.workers)
-            for name, variant in variants.items()
-        }
+        results = {name: run(variant, **script.sampling) for name, variant in variants.items()}
 
         table = pd.DataFrame(
             {
@@ -43,7 +38,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         year.set(xlabel="time, days", ylabel="ambient, °C")
         plot_reliability(results, lives)
         script.save(figure, "outdoor-cabinet.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """Does a rule of rotation of your own beat the best fixed period, on a shelf with hot slots and aged channels?"""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 
 from rotawatt import Now, Script, Strategy, compare, load_scenario, plot_timeline, trace
@@ -25,14 +23,14 @@ STRATEGIES = {
 }
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="uneven-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="uneven-shelf") as script:
         shelf = load_scenario(script.file)
         plain = shelf.replace(rotation=None)
 
         periods = [float(f"{shelf.mission.duration / ticks:.3g}") for ticks in TICKS]
         in_turn = {f"every {period:g} h": plain.replace(rotation={"period": period}) for period in periods}
-        fixed = compare(in_turn, runs=script.runs, seed=script.seed, workers=script.workers)
+        fixed = compare(in_turn, **script.sampling)
         script.show(fixed)
         best = in_turn[fixed.answer["best"]]
 
@@ -53,7 +51,3 @@ def main(argv: Sequence[str] | None = None) -> None:
             plot_timeline(trace(best, seed=script.seed, policy=policy), ax)
             ax.set_title(title, loc="right")
         script.save(figure, "own-strategy.png")
-
-
-if __name__ == "__main__":
-    main()

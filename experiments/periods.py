@@ -1,19 +1,16 @@
 """Chetin's table of rotation periods and his bounds, beside the reliability that the table really gives."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
 from rotawatt import Script, load_scenario, periods, plot_study, plot_unreliability
 
-
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="vr-modules") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="vr-modules") as script:
         scenario = load_scenario(script.file)
 
         # The periods keep his lower bound at mission.gamma: scenario.replace({"mission.gamma": 0.99}) shortens them.
-        table = periods(scenario, runs=script.runs, seed=script.seed, workers=script.workers)
+        table = periods(scenario, **script.sampling)
         script.show(table)
         script.save(table, "periods.csv")
 
@@ -25,7 +22,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         plot_study(table, bounds)
         plot_unreliability(table.results, real).set_title("the converter itself")
         script.save(figure, "periods.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """How large a battery does a remote telecom cabinet need, and do its rectifiers matter at all?"""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -12,26 +10,18 @@ RESERVES = (1, 4, 8, 16, 24, 32)  # hours
 MINUTES = 365 * 24 * 60  # in a year
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="remote-cabinet") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="remote-cabinet") as script:
         cabinet = load_scenario(script.file)
 
-        sized = design(
-            cabinet,
-            availability=AVAILABILITY,
-            vary="battery.reserve",
-            runs=script.runs,
-            seed=script.seed,
-            workers=script.workers,
-        )
+        sized = design(cabinet, availability=AVAILABILITY, vary="battery.reserve", **script.sampling)
         script.show(sized)
 
+        script.runs = script.runs or 100_000
         rows = []
         for reserve in RESERVES:
             variant = cabinet.replace({"battery.reserve": reserve})
-            result = run(
-                variant, mission_only=True, runs=script.runs or 100_000, seed=script.seed, workers=script.workers
-            )
+            result = run(variant, mission_only=True, **script.sampling)
             for cause, share in (result.downtime_causes or {}).items():
                 if share.value:
                     down = share.scaled(MINUTES)
@@ -50,7 +40,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         ax.grid(color="0.9")
         figure.legend(loc="outside upper center", ncols=4, frameon=False)
         script.save(figure, "remote-cabinet.png")
-
-
-if __name__ == "__main__":
-    main()

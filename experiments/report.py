@@ -1,19 +1,15 @@
 """One page for a design review, and the figures behind it."""
 
-from collections.abc import Sequence
-
-from rotawatt import Report, Script, load_scenario, report
+from rotawatt import Script, load_scenario, report
 
 TARGET = None  # the reliability that the mission must reach, such as 0.99999
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="vr-modules") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="vr-modules") as script:
         scenario = load_scenario(script.file)
 
-        page: Report = report(
-            scenario, name=script.file.name, target=TARGET, runs=script.runs, seed=script.seed, workers=script.workers
-        )
+        page = report(scenario, name=script.file.name, target=TARGET, **script.sampling)
         script.show(page)
 
         # What the page is made of stays at hand, for the questions that a review will ask.
@@ -23,7 +19,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         script.show(risk, "The probability of failure along the mission")
 
         script.save(page.html, "report.html")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """A rectifier shelf's modules, replaced within a day or at quarterly visits, with and without a common cause."""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -14,8 +12,8 @@ UPKEEP = {  # assumed
 FIVE_NINES = 1e-5 * 365 * 24 * 60  # minutes down a year
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="telecom-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="telecom-shelf") as script:
         scenario = load_scenario(script.file)
         beta = scenario.common_cause.beta or 0.02  # assumed, where the scenario has none
 
@@ -23,9 +21,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         for upkeep, keys in UPKEEP.items():
             for cause, share in {"none": 0, f"{100 * beta:g}%": beta}.items():
                 variant = scenario.replace({**keys, "common_cause.beta": share})
-                service = run(
-                    variant, mission_only=True, runs=script.runs, seed=script.seed, workers=script.workers
-                ).service
+                service = run(variant, mission_only=True, **script.sampling).service
                 assert service and service.minutes_down_a_year
                 case = {"upkeep": upkeep, "common cause": cause}
                 figures = {
@@ -48,7 +44,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         ax.grid(color="0.9")
         ax.legend()
         script.save(figure, "telecom-shelf.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,7 +1,5 @@
 """Which part limits a module at each ambient, and what is resting worth if that part keeps running?"""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
@@ -11,8 +9,8 @@ AMBIENTS = range(25, 66, 5)
 YEAR = 8760
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="three-parts") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="three-parts") as script:
         scenario = load_scenario(script.file)
         life = channel_life(scenario)
         if life is None or not scenario.modes:
@@ -26,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         script.show(parts.round(2), "One module's life, and each part's share of its failures")
         script.save(parts, "three-parts.csv")
 
-        limiting = max(scenario.modes, key=lambda name: life.shares.get(name, 0))
+        limiting = pd.Series(life.shares).reindex(list(scenario.modes), fill_value=0).idxmax()
         running = scenario.replace({f"modes.{limiting}.while_off": 1})
         layout = scenario.converter
         variants = {
@@ -36,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         }
         risks = []
         for variant in variants.values():
-            result = run(variant, mission_only=True, runs=script.runs, seed=script.seed, workers=script.workers)
+            result = run(variant, mission_only=True, **script.sampling)
             risks.append(figure_text(result.unreliability))
         script.show(pd.DataFrame({"modules": list(variants), "unreliability": risks}), "What resting is worth")
 
@@ -46,7 +44,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         ax.margins(x=0)
         ax.legend(loc="lower left")
         script.save(figure, "three-parts.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,18 +1,15 @@
 """Does rotation help, and at what period? And what does it do to the risk in each part of the mission?"""
 
-from collections.abc import Sequence
-
 import matplotlib.pyplot as plt
 import pandas as pd
 
 from rotawatt import Script, load_scenario, plot_study, plot_unreliability, run, tune
 
-
-def main(argv: Sequence[str] | None = None) -> None:
-    with Script(__doc__, argv, example="wearing-shelf") as script:
+if __name__ == "__main__":
+    with Script(__doc__, example="wearing-shelf") as script:
         scenario = load_scenario(script.file)
 
-        tried = tune(scenario, runs=script.runs, seed=script.seed, workers=script.workers)
+        tried = tune(scenario, **script.sampling)
         script.show(tried)
         script.save(tried, "tune.csv")
 
@@ -20,10 +17,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         if tried.answer["rotate"]:
             period = tried.answer["period"]
             variants[f"rotated every {period:,.0f} h"] = scenario.replace(rotation={"period": period})
-        results = {
-            name: run(variant, runs=script.runs, seed=script.seed, workers=script.workers, mission_only=True)
-            for name, variant in variants.items()
-        }
+        results = {name: run(variant, mission_only=True, **script.sampling) for name, variant in variants.items()}
 
         quarters = [25, 50, 75, 100]  # a curve has 100 steps over the mission
         risk = pd.concat(result.curve.iloc[quarters].assign(variant=name) for name, result in results.items())
@@ -33,7 +27,3 @@ def main(argv: Sequence[str] | None = None) -> None:
         plot_study(tried, by_period)
         plot_unreliability(results, by_time)
         script.save(figure, "tune.png")
-
-
-if __name__ == "__main__":
-    main()

@@ -54,6 +54,11 @@ class Script:
         """The input file."""
         return self._given or example_path(self._example)
 
+    @property
+    def sampling(self) -> dict[str, Any]:
+        """`runs`, `seed` and `workers`, as keywords for any function that samples."""
+        return {"runs": self.runs, "seed": self.seed, "workers": self.workers}
+
     def show(self, thing: Any, title: str = "") -> None:
         """Print a result, a frame (without its index) or a sentence."""
         console.show(thing, title)

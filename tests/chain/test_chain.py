@@ -7,9 +7,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from refresh import experiment
 
-from rotawatt import InputError
-from rotawatt.experiments.airfield import airfield, airfield_chain, chains
+from rotawatt import InputError, airfield_chain
+from rotawatt.experiments.airfield import chains
 from rotawatt.model.chain import Chain
 from rotawatt.readers import examples
 from rotawatt.readers.chain import load_chain
@@ -86,8 +87,9 @@ def test_each_source_has_its_place_in_the_papers_formulas():
     assert airfield_chain([0.9, 0.8, 0.7]).matrices[0, 0] == pytest.approx([0.73, 0.216, 0.054])
 
 
-def test_the_solar_source_shortens_the_timed_airfields_darkness():
-    without, with_solar = airfield(runs=2000).query("figure == 'failures'").itertuples()
+def test_the_solar_source_shortens_the_timed_airfields_darkness(tmp_path):
+    figures = experiment("airfield", "--out", tmp_path, "--runs", 2000)["figures"]
+    without, with_solar = figures.query("figure == 'failures'").itertuples()
     assert with_solar.high < without.low
 
 

@@ -1,4 +1,4 @@
-"""The experiment scripts: they run, use public names only, and keep the files and functions of release 0.1."""
+"""The experiment scripts: they run, save their files, and use public names only."""
 
 import ast
 import re
@@ -6,13 +6,13 @@ import runpy
 import shutil
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import nbclient
 import nbformat
 import pandas as pd
 import pytest
+from refresh import experiment
 
 import rotawatt
 from rotawatt import experiments
@@ -32,17 +32,13 @@ mission = { duration = 8760 }
 EFFICIENT = "efficiency = { rating = 100, load = [0.2, 1], efficiency = [0.8, 0.9] }"
 
 
-def script(name):
-    return import_module(f"rotawatt.experiments.{name}")
-
-
 @pytest.mark.parametrize("name", SCRIPTS)
 def test_a_script_runs_and_saves_its_files(name, tmp_path, tmp_path_factory, capsys):
     own = [str(rotawatt.example_path(QUICKER[name]))] if name in QUICKER else []
     if name == "rack_shelf":
         own = [str(tmp_path_factory.mktemp("input") / "dozing.toml")]
         Path(own[0]).write_text(STEADY.replace("cold = 1", "cold = 1, demand = 0.2") + EFFICIENT)
-    script(name).main([*own, "--out", str(tmp_path), "--runs", "200"])
+    experiment(name, *own, "--out", tmp_path, "--runs", "200")
     saved = {file.name for file in tmp_path.iterdir() if file.stat().st_size}
     assert saved and capsys.readouterr().out.count("Saved") == len(saved)
 
@@ -65,6 +61,7 @@ def test_the_readme_lists_every_script_and_its_example_runs(tmp_path, monkeypatc
     text = (FOLDER / "README.md").read_text("utf-8")
     assert sorted(re.findall(r"^\| `(\w+)\.py`", text, re.MULTILINE)) == SCRIPTS
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["mine.py", "--runs", "1000"])
     exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1], {})
     assert Path("out/curve.png").exists()
 
@@ -81,17 +78,17 @@ def test_a_copied_script_runs_on_a_users_scenario(tmp_path):
 def test_the_years_without_a_spare_are_the_lone_channels(tmp_path):
     # After the first of two hot channels fails, the other lasts 1/rate on average: a year here.
     (tmp_path / "pair.toml").write_text("converter.needed = 1\nchannel.mtbf = 8760\nmission.duration = 1e6")
-    script("many_traces").main([str(tmp_path / "pair.toml"), "--out", str(tmp_path), "--runs", "400"])
+    experiment("many_traces", tmp_path / "pair.toml", "--out", tmp_path, "--runs", "400")
     years = pd.read_csv(tmp_path / "many-traces.csv")["years without a spare"]
     assert years.mean() == pytest.approx(1, abs=4 / 400**0.5)
 
 
 def test_a_strategy_beats_the_best_fixed_period_only_where_channels_differ(tmp_path, capsys):
-    script("own_strategy").main(["--out", str(tmp_path)])
+    experiment("own_strategy", "--out", tmp_path)
     assert '"rest the worn and hot" beats' in capsys.readouterr().out
     # At a constant rate like channels have no memory, so no rule can matter.
     (tmp_path / "alike.toml").write_text(STEADY.replace("1e-20", "1e-4"))
-    script("own_strategy").main([str(tmp_path / "alike.toml"), "--out", str(tmp_path), "--runs", "20000"])
+    experiment("own_strategy", tmp_path / "alike.toml", "--out", tmp_path, "--runs", "20000")
     assert "is not shown to beat" in capsys.readouterr().out
 
 
@@ -108,13 +105,13 @@ def test_the_notebook_runs_and_shows_tables_and_a_picture(tmp_path, monkeypatch)
 
 def test_bad_input_ends_a_script_with_its_cause(tmp_path, capsys):
     with pytest.raises(SystemExit, match="2"):
-        script("tune").main([str(tmp_path / "absent.toml")])
+        experiment("tune", tmp_path / "absent.toml")
     assert re.match(r"error: .*absent\.toml", capsys.readouterr().err)
 
 
 def test_a_script_never_overwrites_its_input(tmp_path, capsys):
     limits = shutil.copy(rotawatt.example_path("rectifier-limits"), tmp_path / "bridge-out.csv")
     with pytest.raises(SystemExit, match="2"):
-        script("bridge_out").main(["--limits", str(limits), "--out", str(tmp_path)])
+        experiment("bridge_out", "--limits", limits, "--out", tmp_path)
     assert "is an input" in capsys.readouterr().err
     assert limits.read_bytes() == rotawatt.example_path("rectifier-limits").read_bytes()

@@ -3,11 +3,12 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rotawatt.experiments.bridge_out import bridge_out
+from rotawatt.experiments.bridge_out import CASES, figures
 from rotawatt.experiments.rectifier_paper import EXAMPLE, table1
 from rotawatt.model.rectifier.compliance import HarmonicLimits
 from rotawatt.model.values.errors import InputError
@@ -132,7 +133,9 @@ def test_three_bridges_of_four_leave_a_third_of_one_bridges_harmonics(out):
 
 
 def test_the_experiment_finds_twelve_pulses_in_alternate_bridges():
-    frame = bridge_out(HarmonicLimits(line_current={5: 4, 11: 4}, thd=12), overlap=0).set_index("case")
+    limits = HarmonicLimits(line_current={5: 4, 11: 4}, thd=12)
+    spectra = (harmonics(24, bridges_out=out, max_order=50, limits=limits) for out in CASES.values())
+    frame = pd.DataFrame(map(figures, spectra), list(CASES))
     assert frame.loc["two out, 30° apart", "thd"] == pytest.approx(harmonics(12).thd)
     assert list(frame["voltage_left"]) == [100, 75, 50, 50]
     assert list(frame["line_current_exceeded"]) == ["", "5", "11", "5"]  # 20/3, 100/11 and 20/√2 are above 4
