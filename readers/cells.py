@@ -21,6 +21,8 @@ _NUMBER = re.compile(r"[+\u2212-]?[.,]?\d[\d ,.']*([eE][+\u2212-]?\d+)? ?%?")
 class NumberCell(str):
     """A true number, whose point never sets thousands apart. The unit that its format shows follows it."""
 
+    label = ""  # what its format shows instead, if that is no unit of ours
+
 
 class ErrorCell(str):
     """An error such as #N/A, in a workbook or in the CSV saved from one."""

@@ -37,9 +37,9 @@ _SPELLINGS = {
     Unit("MW", "power", 1e6): "megawatt megawatts",
     Unit("mW", "power", 1e-3): "milliwatt milliwatts",
     Unit("µW", "power", 1e-6): "µw μw uw microwatts",
-    Unit("Wh", "energy"): "wh втч",
-    Unit("kWh", "energy", 1e3): "kwh квтч",
-    Unit("MWh", "energy", 1e6): "mwh мвтч",
+    Unit("Wh", "energy"): "wh watth втч",
+    Unit("kWh", "energy", 1e3): "kwh kilowatth квтч",
+    Unit("MWh", "energy", 1e6): "mwh megawatth мвтч",
     Unit("J", "energy", 1 / 3600): "joules",
     CELSIUS: "c с ℃ degc celsius centigrade tmpc tempc цельсия",
     CELSIUS.scaled(1e-3): "mc millidegrees millicelsius",
@@ -48,13 +48,13 @@ _SPELLINGS = {
     Unit("A, V or VA", "other"): "a а v va kva mva kvar kvarh ква amp amps amperes volts",
 }
 UNIT_NAMES = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
-UNIT_NAMES |= {prefix + letter: UNIT_NAMES[letter] for prefix in ("°", "deg ") for letter in "cfс"}
+UNIT_NAMES |= {prefix + letter: UNIT_NAMES[letter] for prefix in ("°", "° ", "º", "deg ") for letter in "cfс"}
 _SCALES = {
     1 / 10**zeros: (
         rf"(?<![\d.])(0[.,]{'0' * (zeros - 1)}1|1/1{'0' * zeros}) ?(?=°|℃|℉|deg|%|(k?wh?|[cfk])\b)|\b{word}\b"
         rf"|((?<![a-z])x|[×*]|(?<=[cf])/) ?1{'0' * zeros}\b"
     )
-    for zeros, word in ((1, "tenths"), (2, "hundredths"), (3, "milli"))
+    for zeros, word in ((1, "(tenths|deci)"), (2, "(hundredths|centi)"), (3, "milli"))
 }
 
 
@@ -63,10 +63,11 @@ def unit_in(text: str, quantity: str) -> Unit | None:
     for letters, word in ("MW|МВт", "megawatt"), ("mW|мВт", "milliwatt"):
         text = re.sub(rf"(?<![^\W_])({letters})\b(?![·*. ]?[hч])", word, text)
     text = re.sub(r"(?<=[a-z]{2})(?<![ _]k)(kWh?|Wh?|[FCK])$", r" \1", text).lower().replace("_", " ")
-    text = re.sub(r"(w|вт|watt)[·*. -]?(h|ч)(ours?)?\b", r"\1\2", text).replace("m°c", "mc").replace("per cent", "%")
+    text = re.sub(r"per ?cent(age)?\b|percent(?=[a-z]*load)|pct\b", " % ", re.sub(r"º|\bo(?=[cf]$)", "°", text))
+    text = re.sub(r"(w|вт|watt)[·*. -]?(h|ч)(ours?)?\b", r"\1\2", text).replace("m°c", "mc")
     text = re.sub(r"\b(rack|row|room|zone|phase|aisle|hall|sensor|probe|psu|feed) \w\b", "", text)
     words = re.findall(r"[^\W\d]+|[%℃℉]", text)
-    marked = re.findall(r"(?:[(\[,°º/]|\bdeg(?:rees)?) ?([^\W\d]+)\b(?! ?[a-z]{2})", text)
+    marked = re.findall(r"(?:[(\[,°/]|\bdeg(?:rees)?) ?([^\W\d]+)\b(?! ?[a-z]{2})", text)
     last = [word for word in words[-1:] if word not in "aаv" or len(words) == 1]  # or else a name
     clear = [word for word in words if len(word) > 1 or not word.isalpha()]
     found = (UNIT_NAMES[word] for word in (*marked, *last, *clear) if word in UNIT_NAMES)

@@ -13,7 +13,7 @@ from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import note
 from rotawatt.readers.cells import DASHES, TOO_LARGE, ErrorCell, Lines, NumberCell, is_number
 from rotawatt.readers.delimited import split_text
-from rotawatt.readers.headings import is_unit, with_unit
+from rotawatt.readers.headings import heading, is_unit, with_unit
 from rotawatt.readers.text import FileName, decode, read_bytes
 
 Reader = Callable[[object, units.DecimalMark], float]
@@ -41,7 +41,7 @@ class Table:
     rows: tuple[Row, ...]
     delimiter: str | None  # None for a workbook
     sheet: str = ""  # its name, where a workbook has several
-    titles: tuple[str, ...] = ()  # the lines of one cell above the table
+    titles: tuple[str, ...] = ()  # the comments and the lines of one cell above the table
     _grouped: dict[object, bool | None] = field(default_factory=dict, compare=False, repr=False)
 
     def error(self, row: Row, problem: str, column: int | None = None) -> InputError:
@@ -119,6 +119,11 @@ class Table:
             header = Row(header.line, tuple(map(with_unit, header.cells, rows.pop(0).cells)))
         return header, rows
 
+    def above(self, line: int) -> str:
+        """What the file says before this `line`, as a heading is spelled, with a bar between its cells."""
+        cells = (cell for row in self.rows[:60] if row.line < line for cell in row.cells)
+        return heading(" | ".join([*self.titles, *cells]))
+
     def headed(self, *titles: str) -> "Table":
         """A table without a header, under these `titles`, in a row 0."""
         width = len(self.rows[0].cells)
@@ -172,7 +177,9 @@ def text_table(text: str, path: FileName, delimiter: str | None = None, most: in
     most = most or limits.TABLE_CELLS
     with located(path):
         delimiter, lines = split_text(text, delimiter, most)
-        return _table(path, lines, delimiter, most)
+        table = _table(path, lines, delimiter, most)
+    comments = re.findall(r"(?m)^# .*", "\n".join(text.split("\n", table.rows[0].line - 1)[:-1]))
+    return replace(table, titles=(*comments, *table.titles))
 
 
 def _tables(data: bytes, path: FileName, most: int) -> Iterator[Table]:

@@ -18,13 +18,13 @@ from openpyxl.utils import range_boundaries
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, located
 from rotawatt.readers.cells import TOO_LARGE, DateCell, Lines, NumberCell, is_number, tidy_cell
+from rotawatt.readers.scales import UNIT_NAMES
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _FORMULA = re.compile(rb"[<:]f[\s/>]")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(General|[Ee][+-]|.)')
-_OTHER_UNITS = re.compile(r"%|ppm|[°º] ?[cfс]|[℃℉]|deg ?[cf]|[km]?(wh?|va)|[км]?вт.?ч?", re.IGNORECASE)
 
 Places = set[tuple[int, int]]
 
@@ -133,7 +133,7 @@ def _text(cell: Any) -> str:
         return DateCell.of(value)
     if value is None or isinstance(value, bool):
         return "" if value is None else str(value)
-    scale, unit = _shown_as(cell.number_format)
+    scale, unit, label = _shown_as(cell.number_format)
     if isinstance(value, str):
         text = tidy_cell(units.narrowed(value).replace("\u00a0", " "))
         if not (unit and is_number(text)) or text.endswith("%"):
@@ -142,12 +142,15 @@ def _text(cell: Any) -> str:
             return text + unit
         with located(f"cell {cell.coordinate}"):
             value = units.number(text)
-    return NumberCell(f"{value * scale:.15g}{unit}" if unit else repr(value).removesuffix(".0"))
+    number = NumberCell(f"{value * scale:.15g}{unit}" if unit else repr(value).removesuffix(".0"))
+    if label:
+        number.label = label
+    return number
 
 
 @lru_cache
-def _shown_as(form: str) -> tuple[float, str]:
-    """The factor by which a number format scales its value, and the unit that it shows, if that is one of ours.
+def _shown_as(form: str) -> tuple[float, str, str]:
+    """The factor by which a number format scales its value, the unit of ours that it shows, and any other word.
 
     Only a bare % multiplies by 100, and each comma after the digits divides by 1000. Quoted or escaped text is only
     shown, and a sign after _ or * is padding.
@@ -162,9 +165,11 @@ def _shown_as(form: str) -> tuple[float, str]:
         else:
             words += quoted or escaped or code
     if "%" in codes:
-        return 100.0, "%"
+        return 100.0, "%", ""
     unit = words.strip()
-    known = (units.factor(unit, names) for names in (units.HOURS, units.PER_HOUR))
-    if not _OTHER_UNITS.fullmatch(unit) and (not any(known) or units.factor(unit, {})):
-        return 1.0, ""
-    return 1e-3 ** (len(codes) - len(codes.rstrip(","))), unit if unit == "%" else f" {unit}"
+    scale = 1e-3 ** (len(codes) - len(codes.rstrip(",")))
+    if units.factor(unit, {}) or (scale != 1 and len(unit) == 1 and unit in "kKmM"):  # only says how it is scaled
+        return 1.0, "", ""
+    if unit.lower() in (*UNIT_NAMES, "ppm") or any(units.factor(unit, one) for one in (units.HOURS, units.PER_HOUR)):
+        return scale, unit if unit == "%" else f" {unit}", ""
+    return 1.0, "", unit if re.search(r"[^\W\d]", unit) else ""

@@ -24,7 +24,7 @@ _TIME_UNITS = {
     "min mins minute minutes мин хв": 1 / 60,
     "h hr hrs hour hours ч час часа часов годин години std stunden": 1.0,
     "d day days сут дн день дня дней діб": 24.0,
-    "w wk week weeks нед тиж": 168.0,
+    "w wk wks week weeks нед тиж": 168.0,
     "mo month months мес міс": YEAR / 12,
     "y yr yrs year years annum года лет рік роки років": YEAR,
     "kh khr khrs": 1000.0,

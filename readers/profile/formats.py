@@ -5,22 +5,21 @@ pvlib's readers are not used: they would save a dozen lines, and read_tmy2 fails
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, located
 from rotawatt.readers.cells import TOO_LARGE
 from rotawatt.readers.markup import JSON_START, parse_json
-from rotawatt.readers.profile.sheet import TIME
+from rotawatt.readers.profile.sheet import KNOWN
 from rotawatt.readers.tables import Row, Table, is_workbook, parse_table, text_table
 from rotawatt.readers.text import FileName, decode, read_bytes
 
-_KNOWN = "a profile comes from CSV or other delimited text, xlsx, EPW, TMY2, TMY3, or a Prometheus range query's JSON"
 _TOO_LONG = "export means over a longer step, or a shorter span"
 _WEATHER = ("year", "month", "day", "hour")
 _TMY2_ROW = re.compile(r"^ ?(\d\d)(\d\d)(\d\d)(\d\d)\d{12}.{46}(.{4}).{69,}$", re.MULTILINE)
+_JSON_LINES = re.compile(r"\s*\{.*\}\s*\n\s*\{")
 _UNIT = r"(?:%|[kк]?(?:wh?|вт|watts?)|(?:°|deg ?)?[cfkск])"
-_ONE_VALUE = re.compile(rf"\s*([+\u2212-]?\d+)(?:[.,]\d+)? ?{_UNIT}?\s*", re.IGNORECASE)
+_ONE_VALUE = re.compile(rf"\s*[+\u2212-]?\d+(?:[.,]\d+)? ?{_UNIT}?\s*", re.IGNORECASE)
 
 
 def read_log(path: FileName, stepped: bool) -> tuple[Table, float | None]:
@@ -29,11 +28,11 @@ def read_log(path: FileName, stepped: bool) -> tuple[Table, float | None]:
     if is_workbook(data):
         return parse_table(data, path, limits.PROFILE_CELLS), None
     if data.startswith((b"\x1f\x8b", b"CDF", b"\x89HDF", b"GRIB", b"PAR1", b"SQLite", b"%PDF")):
-        raise InputError(f"{path}: is packed or binary; {_KNOWN}")
+        raise InputError(f"{path}: is packed or binary; {KNOWN}")
     limits.require(data.count(b"\n"), limits.PROFILE_STEPS, f"rows in {path}", _TOO_LONG)
     text = decode(data, path)
     if re.match(r"\s*<[?!a-zA-Z][^>,]*>\s*<", text):
-        raise InputError(f"{path}: is XML or HTML; {_KNOWN}")
+        raise InputError(f"{path}: is XML or HTML; {KNOWN}")
     if JSON_START.match(text):
         return _prometheus(text, path), None
     if _TMY2_ROW.search(text[:1000]):
@@ -70,7 +69,7 @@ def _prometheus(text: str, path: FileName) -> Table:
     """A row for each sample of each series, with the series' labels."""
     limits.require(text.count("["), limits.PROFILE_STEPS, f"samples in {path}", _TOO_LONG)
     with located(path):
-        answer = parse_json(text, 4 * limits.PROFILE_STEPS)
+        answer = {} if _JSON_LINES.match(text) else parse_json(text, 4 * limits.PROFILE_STEPS)
     try:
         found = answer["data"]["result"]
         labels = sorted({label for series in found for label in series["metric"]})
@@ -79,7 +78,7 @@ def _prometheus(text: str, path: FileName) -> Table:
             names = tuple(str(series["metric"].get(label, "")) for label in labels)
             rows += [(str(time), str(value), *names) for time, value in series["values"]]
     except (ValueError, LookupError, TypeError, AttributeError):
-        raise InputError(f"{path}: is JSON of a kind that is not read; {_KNOWN}") from None
+        raise InputError(f"{path}: is JSON of a kind that is not read; {KNOWN}") from None
     return _table(path, ("time", "value", *(f"label {label}" for label in labels)), rows)
 
 
@@ -90,18 +89,15 @@ def _is_one_column(text: str, stepped: bool) -> bool:
     values = [_ONE_VALUE.fullmatch(line) for line in lines if re.search(r"^\W*\d", line)][:400]
     if not values or not all(values):
         return False
-    if titles:
-        name, comma, rest = titles[-1].partition(",")
-        return not comma or bool(
-            name and re.fullmatch(_UNIT, rest.strip(), re.IGNORECASE) and not TIME.search(name.lower())
-        )
-    wholes = [float(found[1].replace("\u2212", "-")) for found in values if found]
-    return stepped or not all(first < second for first, second in pairwise(wholes))
+    if not titles:
+        return stepped
+    name, comma, rest = titles[-1].partition(",")
+    return not comma or bool(stepped and name and re.fullmatch(_UNIT, rest.strip(), re.IGNORECASE))
 
 
 def _with_header_uncommented(text: str) -> str:
     """NumPy, gnuplot and weather services write the headings as the last comment above the data."""
-    found = re.match(r"((?:#.*\n|\n)*)#(.*[a-zA-Z].*)\n(?:#? *\n)*( *\d.*)", text[:20_000])
+    found = re.match(r"((?:#.*\n|\n)*)#(.*[a-zA-Z].*)\n(?:#? *\n)*( *\d.*|[^#\n]*[,;\t]\d.*)", text[:20_000])
     if found is None or any(found[2].count(mark) != found[3].count(mark) for mark in ",;\t"):
         return text
     return found[1] + text[found.start(2) :]

@@ -46,7 +46,7 @@ def log_of(sheet: Sheet, quantity: str, keys: LogSpec, default_rating: float | N
         if name.lower() != how:
             sheet = series.chosen(sheet, name, clocks + places)
     if len(places) > 1 and not how:
-        raise sheet.error('`column` lists several; say series = "sum", "mean" or "max"')
+        raise sheet.error(f"`column` lists several; say {series.HOW}")
     places = places or [sheet.values_column(quantity, clocks)]
     sheet, times = _timed(sheet, columns, places, keys)
     groups = series.split(sheet, times.hours, clocks, places, quantity, bool(how))
@@ -79,8 +79,10 @@ def _timed(sheet: Sheet, columns: dict[str, int], places: list[int], keys: LogSp
         empty[doubtful] = np.all([each(sheet.cells[doubtful, place], is_blank) for place in places], axis=0)
     for index in np.flatnonzero(timeless & ~empty):
         column = min(columns.values())
-        sums_up = any(is_total(cell) or _STATISTIC.fullmatch(cell) for cell in sheet.cells[index])
-        if sheet.cells[index, column][:1].isdigit() or not (sums_up or 0 < index == len(timeless) - 1):
+        dated = sheet.cells[index, column][:1].isdigit()
+        labels = sheet.cells[index, list(columns.values())] if dated else sheet.cells[index]
+        sums_up = any(is_total(cell) or _STATISTIC.fullmatch(cell) for cell in labels)
+        if not sums_up and (dated or not 0 < index == len(timeless) - 1):
             raise sheet.fault(index, "is not a date or a time like the others, such as 2024-03-31 14:30", column)
     kept = ~timeless & ~(empty & (times.kind == "dates"))
     if not kept.any():
@@ -94,7 +96,7 @@ def _timed(sheet: Sheet, columns: dict[str, int], places: list[int], keys: LogSp
     if times.kind == "elapsed" and not has_unit(sheet, columns) and (usual := usual_step(np.diff(hours))):
         if keys.step is not None:
             hours = hours * keys.step / usual
-        elif usual % 60 == 0 and usual % 168 and usual != 720:
+        elif usual % 168 and usual not in (12, 24, 720, 730) and (usual % 60 == 0 or (usual > 8 and len(hours) > 24)):
             raise sheet.error(f"its times are {usual:g} apart, in seconds, minutes or hours; say how long with `step`")
     return sheet, times._replace(hours=run_on(times, hours))
 
@@ -109,7 +111,7 @@ def _in_order(sheet: Sheet, times: Times, hours: Floats, places: list[int]) -> t
         cells = sheet.cells[:, places][order]
         differ = again & (cells[1:] != cells[:-1]).any(axis=1)
         order = order[np.append(~again | (differ & (differ.mean() > 0.05)), True)] if again.any() else order
-    elif times.kind == "clock" and len(hours) > 4 and (np.diff(hours) < 0).all():
+    elif times.kind == "clock" and len(hours) > 3 and (np.diff(hours) < 0).all():
         order = order[::-1]
     sheet = sheet[order]
     steps = np.diff(hours[order])

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from rotawatt.model.values.errors import shown
 from rotawatt.readers.cells import is_number
-from rotawatt.readers.dates import Floats, plain_numbers
+from rotawatt.readers.dates import Cells, Floats, plain_numbers
 from rotawatt.readers.headings import heading
 from rotawatt.readers.profile.sheet import Sheet, names
 
 COMBINED = ("sum", "mean", "max")
+HOW = 'series = "sum", "mean" or "max"'
 
 _SOURCES = "entity|item|sensor|device|host|node|server|station|meter|channel|gpu|psu|outlet|rack|series|metric"
 _LABEL = re.compile(
@@ -65,14 +66,29 @@ def split(
         fitting = [code for code, label in enumerate(labels) if names(quantity, label)]
         if len(fitting) != 1 and not combined:
             listed = ", ".join(map(shown, labels[:8])) + (", ..." if len(labels) > 8 else "")
-            advice = 'choose one with `series`, or say series = "sum", "mean" or "max"'
+            advice = f"choose one with `series`, or say {HOW}"
             raise sheet.error(f"has {len(labels)} series, by {sheet.title(place)}: {listed}; {advice}")
         found = []
         for code in fitting or range(len(labels)):
             part = rows[codes == code]
             found += [part[own] for own in split(sheet[part], hours[part], clocks, columns, quantity, combined)]
         return found
-    return [rows]
+    count = _rows_per_poll(hours, sheet.cells[:, columns[0]])
+    if count > 1 and not combined:
+        raise sheet.error(f"has {count} rows for each time, and no column names them; say {HOW}")
+    return [rows[first::count] for first in range(count)]
+
+
+def _rows_per_poll(hours: Floats, cells: Cells) -> int:
+    """How many rows follow each other within an instant, time after time. A step's two corners count as one."""
+    steps = abs(np.diff(hours))
+    if len(steps) < 7 or not (steps > 0).all():
+        return 1
+    ends = np.flatnonzero(steps > 0.5 * steps.mean())
+    counts = np.unique(np.diff(ends, prepend=-1))
+    if len(ends) < 3 or len(counts) > 1 or (cells[ends] == cells[ends + 1]).all():
+        return 1
+    return int(counts[0]) if np.delete(steps, ends).max(initial=0) < 0.02 * steps[ends].min() else 1
 
 
 def _side_by_side(sheet: Sheet, place: int, column: int, hours: Floats, codes: NDArray[np.intp]) -> bool:

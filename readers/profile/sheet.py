@@ -13,29 +13,35 @@ from rotawatt.model.values.errors import InputError, shown, suggest
 from rotawatt.readers.cells import NOTHING, ErrorCell
 from rotawatt.readers.dates import Cells
 from rotawatt.readers.headings import NUMBERING, heading, is_unit, with_unit, without_unit
+from rotawatt.readers.scales import unit_in
 from rotawatt.readers.tables import Row, Table
 
 WORDS = {
     "demand": re.compile(r"(?<!up)(?<!down)load|demand|power|utili[sz]|\blast\b|leistung|нагруз|мощн|навантаж|потужн"),
-    "ambient": re.compile(r"temp|ambient|dry.?bulb|\bt ?(2m|air|amb|avg)\b|\btt (tu|10)\b|\btmk\b|^t$|темпер"),
+    "ambient": re.compile(
+        r"temp(?!el)|ambient|dry.?bulb|\bt ?(2m|air|amb|avg)\b|\btt (tu|10)\b|\btmk\b|^t$|темпер"
+        r"|(°|\bdeg\w*) ?[cfс]\b|℃|℉|celsius"
+    ),
 }
 ENERGY = re.compile(r"usage|consum|energ|verbrauch|\b[km]?wh\b|потребл|спожив")
-_SIGNS = {
-    "demand": re.compile(rf"%|\bk?w\b|watt|{ENERGY.pattern}"),
-    "ambient": re.compile(r"(°|\bdeg\w*) ?[cfс]\b|℃|℉|celsius"),
-}
-_ASIDE = re.compile(r"source|uncert|flag|quality|dew|wet.?bulb|power factor|humid|limit|charge|attributes")
+_WATTS = re.compile(r"\b[km]?w\b|watt|%w")
+_ASIDE = re.compile(
+    r"source|uncert|flag|quality|limit|set.?point|attributes|power factor|charge|apparent|reactive"
+    r"|dew|wet.?bulb|humid|heat.?index|chill|feels"
+)
 _VALUE = re.compile(r"value|state|reading|wert|значение")
 TIME = re.compile(r"time|date|hour|\bday\b|month|year|minute|duration|zeit|datum|врем|дата|час")
 _NUMBER = re.compile(r"(?:^|\t)[+\u2212-]?[.,]?\d(?!\d*[a-df-z]+[ _]\w{3})")  # but not as "2m temperature" begins
 _CLOCK = re.compile(r"\d\d?:\d\d")
-_BLANK = re.compile(r"[-–—?]+|m|missing|unavailable|unknown|undefined|no ?(data|reading)")
+_BLANK = re.compile(r"[-–—?*]+|m|-?[\d.]+s|missing|unavailable|unknown|undefined|no ?(data|reading)")
+
+KNOWN = "a profile comes from CSV or other delimited text, xlsx, EPW, TMY2, TMY3, or a Prometheus range query's JSON"
 
 Name = int | str
 
 
 def is_blank(cell: str) -> bool:
-    """Whether a cell says that there is no value."""
+    """Whether a cell says that there is no value. NOAA marks a suspect one with an s."""
     word = cell.lower().strip("[]")
     return isinstance(cell, ErrorCell) or word in NOTHING or _BLANK.fullmatch(word) is not None
 
@@ -47,7 +53,8 @@ def _is_value(cell: str) -> bool:
 def names(quantity: str, text: str) -> bool:
     """Whether a heading or a label names the `quantity` or its unit."""
     title = heading(text)
-    return bool(WORDS[quantity].search(title) or _SIGNS[quantity].search(title)) and not _ASIDE.search(title)
+    named = WORDS[quantity].search(title) or (quantity == "demand" and (_WATTS.search(title) or ENERGY.search(title)))
+    return bool(named) and not _ASIDE.search(title)
 
 
 @dataclass(frozen=True)
@@ -101,21 +108,16 @@ class Sheet:
         others = [place for place in range(len(self.headings)) if place not in times]
         numeric = [place for place in others if any(map(_is_value, self.sample(place)))]
         titles = {place: heading(self.headings[place]) for place in numeric}
-        if (
-            any(self.headings)
-            and len(numeric) > 1
-            and re.fullmatch(f"{NUMBERING}|step", titles.get(0, "-").rstrip("."))
-        ):
+        numbered = any(self.headings) and re.fullmatch(f"{NUMBERING}|step", titles.get(0, "-").rstrip("."))
+        if numbered and len(numeric) > 1:
             numeric.remove(0)
         if not numeric:
             raise self.error(f"has no column of numbers for the {quantity}")
         fitting = [place for place in numeric if names(quantity, titles[place])]
-        found = (
-            [place for place in fitting if WORDS[quantity].search(titles[place])]
-            or fitting
-            or [place for place in numeric if _VALUE.fullmatch(without_unit(titles[place]))]
-            or numeric
-        )
+        named = [place for place in fitting if WORDS[quantity].search(titles[place])]
+        if not (len(named) == 1 and unit_in(self.headings[named[0]], quantity)):
+            named = [place for place in fitting if place in named or _WATTS.search(titles[place])]
+        found = named or fitting or [at for at in numeric if _VALUE.fullmatch(without_unit(titles[at]))] or numeric
         if len(found) == 1 and (fitting or not any(names(other, titles[found[0]]) for other in WORDS)):
             return found[0]
         several = '; or list several, with series = "sum" or "mean"' * (len(found) > 1)
@@ -127,7 +129,7 @@ def find_sheet(table: Table, quantity: str, column: Name | None) -> Sheet:
     table = _upright(table)
     blocks = _blocks(table)
     if not blocks:
-        raise InputError(f"{table.source}: has no rows of values")
+        raise InputError(f"{table.source}: has no rows of values; {KNOWN}")
 
     def fit(headings: tuple[str, ...]) -> tuple[bool, bool]:
         named = any(names(quantity, title) for title in headings) if column is None else _fitting(headings, column)
@@ -145,9 +147,8 @@ def find_sheet(table: Table, quantity: str, column: Name | None) -> Sheet:
         table.check_width(Row(0, best), rows[:1000])
     lines = np.array([row.line for row in rows])
     size = sum(len(block) for block in blocks.values() if block[0].line >= rows[0].line)
-    above = [cell for row in table.rows[:60] if row.line < rows[0].line for cell in row.cells]
-    about = heading(" ".join([*table.titles, *above]))
-    return _by_clock(Sheet(table, best, np.array([row.cells for row in rows], object), lines, size, about))
+    cells = np.array([row.cells for row in rows], object)
+    return _by_clock(Sheet(table, best, cells, lines, size, table.above(rows[0].line)))
 
 
 def _fitting(headings: Sequence[str], name: Name) -> list[int]:

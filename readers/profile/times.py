@@ -18,12 +18,12 @@ _ROLES = {
     "duration": r"duration|length|dwell|dauer|длительность|продолжительность|тривалість",
     "year": r"year|yr|yy|yyyy|jahr|год|рік",
     "month": r"month|mo|mm|monat|месяц|місяць",
-    "day": r"days?|dy|dd|doy|day of \w+|tag|день|сутки|доба",
+    "day": r"days?|d[ady]|doy|day of \w+|tag|день|сутки|доба",
     "hour": r"hours?|hrs?|hh?|hour (of \w+|ending|beginning)|stunde|часы?|година",
     "minute": r"minutes?|min|минуты?",
     "second": r"seconds?|secs?|секунды?",
     "week": r"weeks?|неделя",
-    "time": r"t|ts|clock|start|from|.*(\btime|date|timestamp|elapsed|epoch|unix|zeit|datum|время|дата).*",
+    "time": r"t|ts|clock|start|from|.*(\b(up)?time|date|timestamp|elapsed|epoch|unix|zeit|datum|время|дата).*",
 }
 _GROUPED = re.compile(r"\d{1,3}([,. ]\d{3}){2,}")
 _CLOCK_MONTHS = (3, 4, 9, 10, 11)  # in which clocks change, north and south
@@ -210,7 +210,8 @@ def _elapsed(sheet: Sheet, place: int, role: str) -> Floats:
         return np.asarray(numbers // 10_000 + numbers // 100 % 100 / 60 + numbers % 100 / 3600)
     hours = numbers * size
     if (others := np.isnan(hours)).any():
-        hours[others] = read_stamps(cells[others]).clock
+        in_minutes = re.search(r"(?<![:m])m+:s+\b(?![.,]\w)", heading(sheet.headings[place]))
+        hours[others] = read_stamps(cells[others]).clock / (60 if in_minutes else 1)
     for index in np.flatnonzero(np.isnan(hours)):
         if is_number(cells[index]):
             hours[index] = sheet.table.number(sheet.row(index), place, plausible=thousands.ANY) * size
@@ -242,7 +243,7 @@ def run_on(times: Times, hours: Floats) -> Floats:
     """The `hours` of one series, carried on past midnight, a change of the clocks, and a typical year's seams."""
     if times.kind == "clock":
         steps = np.diff(hours)
-        backward = len(steps) > 3 and (steps < 0).mean() > 0.75
+        backward = len(steps) > 2 and (steps < 0).mean() > 0.75
         wraps = -1.0 * (steps >= _LEAST_WRAP) if backward else 1.0 * (steps <= -_LEAST_WRAP)
         return np.asarray(hours + 24 * np.cumsum(np.append(0, wraps)))
     if times.kind != "dates" or len(hours) < 3:

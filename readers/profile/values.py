@@ -12,7 +12,7 @@ from rotawatt.model.profile import LogSpec
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.readers.cells import is_number
-from rotawatt.readers.dates import Floats, plain_numbers
+from rotawatt.readers.dates import Floats, each, plain_numbers
 from rotawatt.readers.headings import heading
 from rotawatt.readers.profile.sheet import ENERGY, WORDS, Sheet, is_blank
 from rotawatt.readers.profile.steps import gaps_in, steps_of
@@ -27,7 +27,12 @@ _WEATHER = 45  # °C either side of 0; a bare number beyond it may as well be °
 _MILD_SWING = 20  # between the lowest and the highest bare number
 _ROOM_SWING = 6  # likewise in winter, when the outdoor air of the places that use °F stays below 45 °F
 _ANY_ROOM = (-90, 125)
-_UNIT_COLUMN = re.compile(r"units?\b.*|uom|einheit|ед.* изм.*")
+_WIDEST_SWING = 105  # K, as at Verkhoyansk
+_UNIT_COLUMN = r"units?\b.*|uom|scale|einheit|ед.* изм.*"
+_FACTOR_COLUMN = re.compile(r".*multiplier|scal(e|ing)( factor)?|factor|ct ratio|faktor|множитель")
+_QUALITY_COLUMN = re.compile(r"(.* )?(quality|valid(ity)?|status)")
+_RUNNING_TOTAL = re.compile(r"total|cumul|meter|counter|today|zähler|счётчик|счетчик")
+_BAD = ("bad", "invalid", "not valid", "suspect", "error")
 _NOAA = re.compile(r"t(avg|max|min|obs)|.*drybulbtemperature")  # whose whole numbers are °F or tenths of °C
 
 
@@ -44,8 +49,15 @@ class Column:
 
     @cached_property
     def stated(self) -> Unit | None:
-        unit = unit_in(self.keys.unit or "", self.quantity)
-        if self.keys.unit is not None and (unit is None or unit.kind == "other"):
+        if (text := self.keys.unit) is None:
+            return None
+        unit = unit_in(text, self.quantity)
+        if (own := OWN_UNIT.fullmatch(text)) and (plain := unit_in(own[2], self.quantity)):
+            with located(f"unit = {shown(text)}"):
+                unit = plain.scaled(units.number(own[1]))
+        elif re.search(r"\d", text) and unit == unit_in(re.sub(r"\d", "", text), self.quantity):
+            unit = None  # its scale is not understood
+        if unit is None or unit.kind == "other" or unit.size <= 0:
             known = "share, %, W, kW, MW, Wh or kWh" if self.quantity == "demand" else "°C, °F, K or 0.1 °C"
             raise InputError(f"unit = {shown(self.keys.unit)}: must be one such as {known}")
         return unit
@@ -53,6 +65,7 @@ class Column:
     def read(self, times: Times) -> tuple[Floats, Unit]:
         """Shares or °C, NaN where there is no reading; and the file's unit. `times` are those of the rows."""
         numbers = self._numbers()
+        self._heed_others(numbers)
         if self.keys.missing is not None:
             numbers[np.isin(numbers, self.keys.missing)] = np.nan
         if np.isnan(numbers).all():
@@ -64,14 +77,27 @@ class Column:
             raise self.sheet.error(f"{self.sheet.title(self.place)} holds only codes for a missing value")
         return values.round(12), unit
 
+    def _heed_others(self, numbers: Floats) -> None:
+        """Another column may say that a value is no reading, or that it is still to be multiplied."""
+        sheet = self.sheet
+        for place, title in enumerate(map(heading, sheet.headings)):
+            if _QUALITY_COLUMN.fullmatch(title):
+                bad = (*_BAD, "false", "no", "0") if title.endswith("valid") else _BAD
+                numbers[np.isin(each(sheet.cells[:, place], str.lower), bad)] = np.nan
+            factors = sheet.sample(place) if _FACTOR_COLUMN.fullmatch(title) and not self.stated else ()
+            if any(is_number(cell) and not re.fullmatch(r"[01]([.,]0*)?", cell) for cell in factors):
+                raise sheet.error(f'{sheet.title(place)} may scale the values; give their `unit`, as in "0.1 kWh"')
+
     @cached_property
     def _named(self) -> Unit | None:
         """The user's unit; or else that of the cells, of a column of units, of the heading, or of the series' name."""
         sheet = self.sheet
         texts = [own[2] for cell in sheet.sample(self.place) if (own := OWN_UNIT.fullmatch(cell))]
         labels = []
+        name = re.escape(heading(sheet.headings[self.place]))
+        of_units = re.compile(rf"((engineering|measure\w*|{name}) )?({_UNIT_COLUMN})")
         for place, title in enumerate(sheet.headings):
-            cells = set(sheet.cells[:, place]) - {""} if _UNIT_COLUMN.fullmatch(heading(title)) else set()
+            cells = set(sheet.cells[:, place]) - {""} if of_units.fullmatch(heading(title)) else set()
             if len({unit_in(cell, self.quantity) for cell in cells}) > 1:
                 problem = f"{sheet.title(place)} has several units, {shown(sorted(cells))}; choose one with `series`"
                 raise sheet.error(problem)
@@ -149,7 +175,7 @@ class Column:
             with located(sheet.table.source):
                 steps = steps_of(times, self.keys.step, closed=False)
             lengths = np.resize(steps - gaps_in(steps, times.kind), len(shares))
-            shares = _per_hour(np.where(codes & (numbers > 2 * peak), np.nan, shares), times.hours, lengths)
+            shares = self._per_hour(np.where(codes & (numbers > 2 * peak), np.nan, shares), times.hours, lengths)
         shares[codes & ((shares < 0) | (shares > 2))] = np.nan
         for index in np.flatnonzero(codes & (shares > 1) & (numbers > 1.5 * peak)):
             keys = f"missing = [{numbers[index]:g}] if it stands for no reading, or missing = []"
@@ -161,6 +187,25 @@ class Column:
             problem = f"comes to {shares[index]:.4g}, and a demand must be from 0 to 2 times the rating"
             raise sheet.fault(index, f"{problem}; check `rating` and `unit`, or list it in `missing`", self.place)
         return shares, unit
+
+    def _per_hour(self, energies: Floats, hours: Floats, lengths: Floats) -> Floats:
+        """The mean power from each row on, from the energy of each interval or from a meter's running total."""
+        known = np.flatnonzero(np.isfinite(energies))
+        rises = np.diff(energies[known])
+        powers: Floats = energies / lengths
+        count = int((rises > 0).sum())
+        said = (self.keys.unit or "").lower()
+        if "total" not in said and ("per interval" in said or count < max(1, 10 * int((rises < 0).sum()))):
+            return powers
+        headed = count >= 4 and _RUNNING_TOTAL.search(heading(self.sheet.headings[self.place]))
+        if "total" in said or headed or count >= 24 or np.nanmax(powers) > 2:
+            used = np.where(rises < 0, energies[known[1:]], rises)  # a total that falls has begun again
+            powers = np.full(len(energies), np.nan)
+            powers[known[:-1]] = used / np.diff(hours[known])
+        elif count >= 4:
+            advice = 'end `unit` with "total" or "per interval", as in "kWh total"'
+            raise self.sheet.error(f"{self.sheet.title(self.place)} only rises, as a meter's total does; {advice}")
+        return powers
 
     def _likely_unit(self, peak: float) -> Unit:
         """The one reading of bare numbers that fits."""
@@ -187,7 +232,8 @@ class Column:
         ordinary = degrees[~codes & np.isfinite(numbers)]
         if len(ordinary):
             degrees[codes & ((degrees < ordinary.min() - 15) | (degrees > ordinary.max() + 15))] = np.nan
-        if self.keys.missing is None and len(numbers) >= 20 and np.median(np.diff(times.hours)) <= 1:
+        logged = times.kind == "dates" or (len(numbers) >= 20 and np.median(np.diff(times.hours)) <= 1)
+        if self.keys.missing is None and logged and np.isfinite(degrees).any():
             self._strike_spikes(degrees, numbers)
         known = numbers[np.isfinite(degrees)]
         if self._named is None and not self._is_celsius(known, times):
@@ -197,6 +243,9 @@ class Column:
         for index in np.flatnonzero((degrees < low) | (degrees > high)):
             advice = f"say unit = {_scales(known)}, or list it in `missing`"
             raise self.sheet.fault(index, f"is {degrees[index]:.4g} °C, which no room has; {advice}", self.place)
+        if len(known) and np.ptp(known) * unit.size > _WIDEST_SWING and not self.stated:
+            problem = f"runs from {known.min():g} to {known.max():g}, as no room or weather does"
+            raise self.sheet.error(f"{self.sheet.title(self.place)} {problem}; say unit = {_scales(known)}")
         return degrees, unit
 
     def _is_celsius(self, numbers: Floats, times: Times) -> bool:
@@ -221,7 +270,7 @@ class Column:
             degrees[known[resets.repeat(lengths)]] = np.nan
             self._strike_spikes(degrees, numbers)
         elif self._named or np.ptp(np.percentile(runs, [5, 95])) < 90:  # bare tenths leap all the time
-            for index in known[starts[(leaps > 25) & (lengths <= 2) & (len(runs) > 9)]]:
+            for index in known[starts[(leaps > np.where(runs == 0, 15, 25)) & (lengths <= 2) & (len(runs) > 9)]]:
                 keys = f"missing = [{numbers[index]:g}] if it is a false reading, or missing = []"
                 raise self.sheet.fault(index, f"leaps away from the readings around it; say {keys}", self.place)
 
@@ -233,16 +282,3 @@ def _scales(numbers: Floats) -> str:
     fitting = [one for one in scales if low * one.size + one.zero >= -70 and high * one.size + one.zero <= 125]
     words = {KELVIN: " (kelvin)", CELSIUS.scaled(0.1): " (tenths)"}
     return " or ".join(f'"{one.name}"{words.get(one, "")}' for one in fitting[:3] or scales[:1])
-
-
-def _per_hour(energies: Floats, hours: Floats, lengths: Floats) -> Floats:
-    """The mean power from each row on, from the energy of each interval or from a meter's running total."""
-    known = np.flatnonzero(np.isfinite(energies))
-    rises = np.diff(energies[known])
-    powers: Floats = energies / lengths
-    too_high = len(rises) and rises.min() >= 0 and np.nanmax(powers) > 2
-    if too_high or (rises > 0).sum() >= max(8, 10 * (rises < 0).sum()):
-        used = np.where(rises < 0, energies[known[1:]], rises)  # a total that falls has begun again
-        powers = np.full(len(energies), np.nan)
-        powers[known[:-1]] = used / np.diff(hours[known])
-    return powers

@@ -94,6 +94,14 @@ DEMANDS = {
     "a row of units": (log("Time,Power\n,W", "{u}000,{w}"), KW),
     "RRDtool": (log("        power", "{u}: {w:.4e}"), KW),
     "milliseconds since a start": ("time (ms),W\n" + "".join(f"{(100 + hour) * 3_600_000},{watts}\n" for hour, watts in enumerate(WATTS)), KW),
+    "a time and a unit as headings": (log("ts,watts", "{u}000000,{w}"), KW),
+    "a German time stamp": (log("Zeitstempel;Leistung (W)", "{t:%d.%m.%Y %H.%M};{w}"), KW),
+    "hours without minutes": (log("period,MW", "{t:%FT%H},{kw}"), {"rating": 1e6}),
+    "sadf": (log("# hostname;interval;timestamp;watts", "srv;3600;" + ISO + " UTC;{w}"), KW),
+    "apcupsd": (log("DATE,LINEV,LOADPCT", ISO + " +0000,230,{pct}"), {}),
+    "a total after each day": (log("date,time,kilowatt-hours", "{t:%F,%H:%M},{kw}", "2025-05-14,Total,12").replace("\n2025-05-14,00", "\n2025-05-13,Total,12\n2025-05-14,00"), KW),
+    "a meter's constant": (log("time,kWh,multiplier", ISO + ",{half},0.002"), KW | {"unit": "0.002 kWh"}),
+    "series without names": (GPUS.replace(" index,", "").replace(" 0,", "").replace(" 1,", ""), KW | {"series": "sum"}),
     "a time that is named": (log("stamp,x,load (%)", "{n},{odd},{pct}"), {"time": "stamp"}),
     "seconds without a unit": (log("time,load (%)", "{n}00,{pct}"), {"step": 1}),
 }  # fmt: skip
@@ -114,6 +122,9 @@ AMBIENTS = {
     "ten times in the heading": (log("date,temperature (°C x10)", ISO + ",{tenths}"), {}),
     "a height in the heading": (log("date,air 0.1 m above ground (°C)", ISO + ",{c}"), {}),
     "a column of units": (log("date,value,unit", ISO + ",{f:.2f},°F"), {}),
+    "a column of its own units": (log("date,temp,temp_unit,wind_unit", ISO + ",{f:.2f},F,K"), {}),
+    "an ordinal sign for degrees": (log("date,Temp (ºF)", ISO + ",{f:.2f}"), {}),
+    "a set point beside it": (log("date,Temp Setpoint (°C),Room (°C)", ISO + ",21,{c}"), {}),
     "a year of two digits": (log("year,month,day,hour,temp", "{t:%y,%m,%d,%H},{c}"), {}),
     "a year of two digits, first": (log("time,temp", "{t:%y-%m-%d %H:%M},{c}"), {}),
     "TMY2": (log(" 99990 A PLACE                TX  -6 N 27 10 W  97 20    12", " {t:%y%m%d}{h:02}" + "0" * 58 + "{tenths:04}" + "A7" * 35 + "7"), {}),
@@ -167,6 +178,22 @@ STOPS = {
         "2 series, by 'where'",
     ),
     "°F in a title": (log("Units,Fahrenheit\nSerial,7\n\ntime,temp", ISO + ",{c}"), HEAT, 'say unit = "°C" or "°F"'),
+    "°F in a comment": (log("# all in °F\ntime,temp", ISO + ",{c}"), HEAT, 'say unit = "°C" or "°F"'),
+    "a winter's tenths headed °C": (
+        "date,T (°C)\n2025-01-01,-30\n2025-01-02,40\n2025-01-03,95",
+        HEAT,
+        "as no room.*tenths",
+    ),
+    "two temperatures": (log("time,air (°C),cpu temp (°C)", ISO + ",{c},50"), HEAT, "say with `column`"),
+    "series without names": (DEMANDS["series without names"][0], KW, "2 rows for each time"),
+    "a multiplier": (DEMANDS["a meter's constant"][0], KW, "'multiplier' may scale the values"),
+    "a scale that is not known": (PROBE, HEAT | {"unit": "1/16 °C"}, "must be one such as"),
+    "a bare load beside watts": (log("time,watts,cpu load", ISO + ",{w},0.3"), KW, "say with `column`"),
+    "some other percentage": (log("time,battery (%),output", ISO + ",100,{pct}"), {}, "say with `column`"),
+    "a ramp or a total": (log("time,kWh", ISO + ",{kw}", hours=range(12)), KW, '"total" or "per interval"'),
+    "a probe's 0": (PROBE.replace("06:00:00,22.0", "06:00:00,0", 1), HEAT, r"missing = \[0\]"),
+    "ten seconds or hours": (log("time,load", "{n}0,{kw}"), {}, "10 apart.*`step`"),
+    "JSON lines": ('{"time": 1}\n{"time": 2}', {}, "JSON of a kind that is not read"),
     "kW or kWh": (log("time,consumption", ISO + ",{kw}"), KW, "may be an energy"),
     "series in a query": (prometheus("a", "b"), KW, "2 series, by 'label instance'"),
     "no such series": (GPUS, KW | {"series": "gpu9"}, "no row has this name"),
@@ -202,6 +229,18 @@ def test_an_energy_is_spread_over_its_own_interval(read):
     assert set(read(log("time,kWh", ISO + ",0.5", hours=[*range(20), *range(23, 48)]), rating=1000).values) == {0.5}
 
 
+def test_energies_that_only_rise_are_what_the_unit_says(read):
+    ramp = "hour,energy\n" + "\n".join(f"{hour},{hour / 10}" for hour in range(6))
+    assert read(ramp, rating=1000, unit="kWh total").values == (0.1,) * 5
+    assert read(ramp, rating=1000, unit="kWh per interval").values == (0, 0.1, 0.2, 0.3, 0.4, 0.5)
+
+
+@pytest.mark.parametrize(("title", "tail"), [("time (mm:ss)", ""), ("time", ".0")])
+def test_minutes_and_seconds(read, title, tail):
+    rows = [f"{clock}{tail},0.5" for clock in ("10:00", "10:30", "11:00", "11:30")]
+    assert 3600 * read("\n".join([f"{title},load", *rows])).period == pytest.approx(120)
+
+
 def test_a_log_past_the_limit_is_refused_with_what_to_do(read):
     with pytest.raises(rotawatt.LimitError, match=r"rows in .*; export means over a longer step"):
         read("1\n" * (limits.PROFILE_STEPS + 1), step=1)
@@ -216,6 +255,18 @@ def test_a_hot_day_is_no_code_and_a_late_thousands_point_is_no_decimal(read):
 def test_a_probes_reset_is_no_reading(read):
     values = read(PROBE.replace("12:00:00,30.0", "12:00:00,85").replace(",14.0", ",85.0", 1), "ambient").values
     assert (max(values), values[0], values[12]) == (DEGREES[11], DEGREES[1], DEGREES[11])
+
+
+@pytest.mark.parametrize("odd", ["85,good", "0,bad", "30s,good"])
+def test_a_false_reading_in_a_daily_log_is_none(read, odd):
+    cells = ["20,good", "21,good", odd, "22,good"]
+    rows = [f"2025-07-0{day},{cell}" for day, cell in enumerate(cells, 1)]
+    assert read("\n".join(["date,temp (°C),quality", *rows]), "ambient").values == (20, 21, 21, 22)
+
+
+def test_the_two_corners_of_a_step_are_one_series(read):
+    rows = [f"2025-07-01 0{hour}:00:00,{hour}0\n2025-07-01 0{hour}:59:59,{hour}0" for hour in range(1, 7)]
+    assert read("\n".join(["time,load (%)", *rows[:-1], "2025-07-01 06:00:00,"])).mean == pytest.approx(0.3)
 
 
 def test_a_short_log_of_changes_does_not_last_all_day(read):
