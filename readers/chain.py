@@ -23,7 +23,7 @@ _FRACTION = re.compile(r"(\d{1,15}) ?/ ?([1-9]\d{0,14})")
 _TRANSITION = {
     "from": "from( state)?|source|state|start|из|откуда|від|звідки",
     "to": "(to|next)( state)?|target|destination|end|в|куда|до|куди",
-    "probability": "p|prob(ability)?|weight|вероятность|ймовірність",
+    "probability": "p|(transition )?prob(ability)?|weight|вероятность|ймовірність",
 }
 _READ = "a square matrix of probabilities, or rows of from, to and probability (CSV, TSV, xlsx, PRISM's .tra)"
 
@@ -85,7 +85,8 @@ def _transitions(table: Table) -> Sheet | None:
         if len(counts) > 2:
             raise table.error(first, f"starts a Markov decision process, which is not read; these are: {_READ}")
         return Sheet(replace(table, rows=tuple(rest)).headed(*_TRANSITION), _TRANSITION)
-    bare = len(first.cells) == 3 < len(rest) and all(_is_entry(row.cells[2]) for row in table.rows)
+    unsquare = len(rest) > 3 or "dtmc" in table.titles  # Storm's first line
+    bare = unsquare and len(first.cells) == 3 and all(_is_entry(row.cells[2]) for row in table.rows)
     return Sheet(table.headed(*_TRANSITION), _TRANSITION) if bare else None
 
 

@@ -10,13 +10,13 @@ from rotawatt.model.figures.summary import counted
 from rotawatt.model.figures.wording import joined
 from rotawatt.model.network.attack import candidates_from
 from rotawatt.model.network.graph import Candidate, Listing, Network, Node, check_size, listed
-from rotawatt.model.network.links import IN_SERVICE, OUT, PARALLEL, Link
+from rotawatt.model.network.links import IN_SERVICE, NO, OUT, PARALLEL, YES, Link
 from rotawatt.model.values import limits, thousands
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import was_read
 from rotawatt.model.values.spec import key_name
 from rotawatt.readers.cells import is_number
-from rotawatt.readers.headings import heading
+from rotawatt.readers.headings import heading, title_of
 from rotawatt.readers.sheet import Sheet
 from rotawatt.readers.tables import Row, Table, read_table
 from rotawatt.readers.text import FileName
@@ -34,6 +34,7 @@ _ENDS = (
 )
 _ATTRIBUTES = (*IN_SERVICE, *PARALLEL)
 _STATE = re.compile(r"servic|stat(us|e)\b|\bactiv|\bopen|switch|direct|one.?way|parallel|статус|состоян|стан\b|направл")
+_HOW_MANY = re.compile(r"^(count|quantity|qty|(n|num|no of|number of) (link|line|cable|circuit)s?|cables)$|doubl")
 _COST = {"cost": "cost|price|стоимость|цена|вартість|ціна"}
 
 
@@ -48,7 +49,10 @@ def edge_list(table: Table) -> Listing:
     unread = [column for column in sheet.unread() if column not in read.values()]
     for column in unread:
         cells = set(map(key_name, set(sheet.cells(column))))
-        if cells & set(OUT) or (_STATE.search(heading(header.cells[column])) and len(cells) > 1):
+        flags = cells <= {*YES, *NO, "t", "f", ""} and len(cells - {""}) > 1
+        if _HOW_MANY.search(title_of(header.cells[column])) and cells - {"1", "1.0", ""}:
+            raise sheet.error("may say that some links are doubled; head it parallel, or remove it", column)
+        if flags or cells & set(OUT) or (_STATE.search(heading(header.cells[column])) and len(cells) > 1):
             problem = "may say that some links are out of service or one-way, and is not understood"
             advice = "head it in_service, with true or false, or remove it"
             raise table.error(header if header.line else sheet.rows[0], f"{problem}; {advice}", column)

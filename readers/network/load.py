@@ -101,7 +101,8 @@ def _table(text: str, path: FileName) -> Table:
     """Without the comments of KONECT and the like, and with what NetworkX writes made into cells."""
     if next(islice(re.finditer(r"[^\s,;|][^\n]*", text), most := 2 * limits.NETWORK_LINKS, None), None):
         raise LimitError(f"{path}: over {most:,} rows, and the limit is {limits.NETWORK_LINKS:,} links")
-    text = re.sub(r"(?m)^%( .*|%.*|[^,;\t\n]*)$", "", text)
+    if re.search(r"(?m)^%([ %]|[^,;\t\n]*$)", text):  # or else % begins a name
+        text = re.sub(r"(?m)^%.*", "", text)
     with located(path):
         text = re.sub(r"(?m)[ \t,;]\{(?:'[^{\n]*)?\}$", _attributes, text)
     return text_table(re.sub(r'(?<![^\s,;])\([^()"\n]*,[^()"\n]*\)(?![^\s,;])', r'"\g<0>"', text), path)

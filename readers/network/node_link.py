@@ -79,6 +79,8 @@ def _name(record: Record, keys: tuple[str, ...], place: str) -> str:
     value = next((record[key] for key in keys if key in record), None)
     if isinstance(value, dict):  # D3 puts the node itself in a link that it has drawn
         value = value.get("id", value.get("index"))
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
     if isinstance(value, list) and not any(isinstance(part, list | dict) for part in value):
         return str(tuple(value))  # NetworkX names the nodes of a grid by tuples
     if not isinstance(value, str | int | float) or not str(value).strip():

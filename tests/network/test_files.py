@@ -142,6 +142,8 @@ def test_workbooks_and_decimal_commas(saved, tmp_path):
         ("left,right\na,b\nb,c\n", "row 1: expected a header with from, to"),
         ("from,to\na,b\nc,\n", "row 3, column 2, '': is empty"),
         ("from,to\n", "no rows below"),
+        ("from,to,outserv\na,b,0\nb,c,1", "'outserv': may say that some links are out of service"),
+        ("from,to,number of cables\na,b,2\nb,c,1", "may say that some links are doubled"),
         (GML.replace("target 4", "target 9"), "undefined target 9"),
         (GML.replace("id 4", "id 3"), "node id 3 is duplicated"),
         (GML.replace("id 4", ""), "node #4 has no 'id'"),
