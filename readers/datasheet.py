@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
+from itertools import product
 
 from rotawatt.model.datasheet import WEAR_OUT, DatasheetPoint
 from rotawatt.model.figures.summary import counted
@@ -11,20 +13,25 @@ from rotawatt.model.values import limits, thousands, units
 from rotawatt.model.values.errors import located, shown
 from rotawatt.model.values.notes import was_read
 from rotawatt.readers.cells import DASHES
-from rotawatt.readers.headings import heading, heading_unit, title_of
+from rotawatt.readers.headings import AMBIENT, heading, heading_unit, title_of
 from rotawatt.readers.sheet import Sheet, check_named, checked_roles, chosen_sheets, columns_read, which_sheets
 from rotawatt.readers.tables import Row, Table, read_tables
 from rotawatt.readers.text import FileName
 
+_SPAN = r"(in )?(k?h|k?hrs|hours|years)"
 _OF_LIFE = r"life( ?time)?|[bl] ?10|expect(ed|ancy)|service|useful|calculated|estimated|gamma|percent|min(imum)?"
 _HEADINGS = {
     "load": r"(output )?load( factor)?|нагрузка|навантаження",
-    "temperature": r"t|ta|tamb|(ambient )?temp(erature)?( [cfk])?|ambient|температура",
+    "temperature": f"t|{AMBIENT}",
     "fit": r"fits?|фит",
     "failure_rate": r"(failure )?rate|lambda|λ|интенсивность отказов|інтенсивність відмов",
     "mtbf": r"((calculated|predicted) )?mt[bt]f( .+)?|наработка на отказ|напрацювання на відмову",
-    "life": r"(\w+ ){0,3}(life( ?time)?|[bl] ?10)( expectancy)?|наработка|ресурс|напрацювання",
+    "life": rf"(\w+ ){{0,3}}(life( ?time)?|[bl] ?10)( expectancy)?( ({_SPAN}))?|наработка|ресурс|напрацювання",
     "gamma": r"gamma|γ|гамма",
+}
+_CONDITIONS = {
+    "temperature": re.compile(r"(?:\bat |@ ?)?(?:ta ?= ?)?([+-]?\d+ ?° ?[cfс])\b", re.IGNORECASE),
+    "load": re.compile(r"(?:\bat |@ ?)?(\d+ ?%(?= load)|^\d+ ?%$)(?: load)?", re.IGNORECASE),
 }
 _RATES = ("fit", "failure_rate", "mtbf")
 _UNITS = {
@@ -65,7 +72,7 @@ def load_points(
 
 def point_roles(table: Table, columns: Mapping[str, str]) -> set[str]:
     """The roles of a datasheet's table that the header of `table` has."""
-    return set(filter(Sheet(table, _HEADINGS, {heading(name): role for name, role in columns.items()}).has, _HEADINGS))
+    return set(filter(_sheet(table, {heading(name): role for name, role in columns.items()}).has, _HEADINGS))
 
 
 def points_in(
@@ -73,13 +80,14 @@ def points_in(
 ) -> list[DatasheetPoint]:
     """As `load_points`, from the tables of a file that has been read."""
     stated = checked_roles(columns, _HEADINGS)
-    read = [Sheet(table, _HEADINGS, stated) for table in chosen_sheets(tables, sheets)]
+    read = [_sheet(table, stated) for table in chosen_sheets(tables, sheets)]
     if not sheets:
         read = [sheet for sheet in read if sheet.has(*_RATES, "life")] or read[:1]
         if len(read) > 1:
             raise which_sheets(read, "points", "may be of different products")
     check_named(stated, read)
     for sheet in read:
+        sheet.drop_totals()
         _check_columns(sheet)
     points = [point for sheet in read for row in sheet.rows for point in _points(sheet, row)]
     degrees, loads = ([getattr(point, name) for point in points] for name in ("temperature", "load"))
@@ -89,6 +97,36 @@ def points_in(
     text += f"; left out: {', '.join(map(shown, unread))}" * bool(unread)
     was_read(tables[0].source, text, rows=sum(len(sheet.rows) for sheet in read), columns=titles, left_out=unread)
     return points
+
+
+def _sheet(table: Table, stated: Mapping[str, str]) -> Sheet:
+    """The table with a row for each point, though it be a grid with headings such as "MTBF at 40 °C" or "50% load"."""
+    sheet = Sheet(table, _HEADINGS, stated)
+    for role, pattern in _CONDITIONS.items():
+        found = {column: one for column, title in enumerate(sheet.header.cells) if (one := pattern.search(title))}
+        if found and sheet.rows and not sheet.has(role):
+            sheet = Sheet(_unfolded(sheet, role, found), _HEADINGS, stated)
+    return sheet
+
+
+def _unfolded(sheet: Sheet, role: str, found: Mapping[int, re.Match[str]]) -> Table:
+    """A column for the condition that was `found` in headings. What is left of one, or the title, names its figure."""
+    others = [column for column in range(len(sheet.header.cells)) if column not in found]
+    for column in (column for figure in (*_RATES, "life") for column in sheet.places[figure] if column in others):
+        raise sheet.error(
+            f"names no {role}, and other headings do; head each figure as in 'MTBF at 50% load, 40 °C'", column
+        )
+    title = (sheet.table.titles or ("figure",))[-1]
+    figures = {
+        column: re.sub(r"\(\W*\)", "", one.re.sub("", one.string)).strip(" ,") or title for column, one in found.items()
+    }
+    names = list(dict.fromkeys(figures.values()))
+    rows = [Row(sheet.header.line, (*(sheet.header.cells[column] for column in others), role, *names))]
+    for row, column in product(sheet.rows, found):
+        if row.cells[column] not in DASHES:
+            cells = (row.cells[column] if name == figures[column] else "" for name in names)
+            rows.append(Row(row.line, (*(row.cells[other] for other in others), found[column][1], *cells)))
+    return replace(sheet.table, rows=tuple(rows))
 
 
 def _span(values: Sequence[float]) -> str:
@@ -118,7 +156,7 @@ def _check_columns(sheet: Sheet) -> None:
 
 def _mode(sheet: Sheet, column: int) -> str:
     """The part that a life's heading names."""
-    part = re.sub(rf"\b({_OF_LIFE}|наработка|ресурс|напрацювання)\b", "", title_of(sheet.header.cells[column]))
+    part = re.sub(rf"\b({_OF_LIFE}|{_SPAN}|наработка|ресурс|напрацювання)\b", "", title_of(sheet.header.cells[column]))
     return re.sub(r"\W+", "_", part).strip("_") or WEAR_OUT
 
 

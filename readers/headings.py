@@ -8,6 +8,10 @@ from rotawatt.readers.scales import UNIT_NAMES
 
 REMARKS = r"notes?|comments?|remarks?|description|source|reference|page|check|примечани.|комментарий|примітк."
 NUMBERING = r"|#|№( п/п)?|n|no|nr|id|index|row|record|sample|point|unnamed: 0"
+AMBIENT = (
+    r"((ambient|air|operating|inlet|test|oven|chamber|mean|avg) )*(temp(erature)?|ambient)( (deg ?)?[cfk])?"
+    r"|celsius|kelvin|fahrenheit|deg(rees)? ?[cf]|t ?a(mb)?|температура"
+)
 
 
 def heading(text: str) -> str:
@@ -17,7 +21,7 @@ def heading(text: str) -> str:
 
 def title_of(text: str) -> str:
     """A heading's name in one spelling, without its unit: "PowerOnHours (h)" is "power on hours"."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w)[-.](?=\w)", " ", text)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\w)(-(?=\w)|\.(?= ?\w))", " ", text)
     return without_unit(spaced).strip(" ?.")
 
 

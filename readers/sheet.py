@@ -8,7 +8,7 @@ from typing import TypeVar
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.errors import InputError, shown, suggest
 from rotawatt.model.values.spec import key_name
-from rotawatt.readers.cells import NOTHING, is_number
+from rotawatt.readers.cells import NOTHING, is_number, is_total
 from rotawatt.readers.headings import NUMBERING, REMARKS, heading, heading_unit, is_unit, role_of, title_of
 from rotawatt.readers.scales import CELSIUS, OWN_UNIT, unit_in
 from rotawatt.readers.tables import Row, Table
@@ -46,6 +46,11 @@ class Sheet:
 
     def _role(self, column: int) -> str | None:
         return role_of(self.header.cells[column], {**self._headings, "remark": REMARKS, "numbering": NUMBERING})
+
+    def drop_totals(self) -> None:
+        """Leave out the last rows, if they only sum up the others."""
+        while self.rows and any(map(is_total, self.rows[-1].cells)):
+            self.rows.pop()
 
     def stated(self, column: int) -> str | None:
         """The role that the user gave."""
@@ -123,7 +128,9 @@ class Sheet:
         """Whether some cell is a number, with or without a unit. A code such as 2U is none."""
         cells = self.sample(column)
         owns = filter(None, map(OWN_UNIT.fullmatch, cells))
-        return any(is_number(cell.split()[0]) for cell in cells) or any(is_unit(own[2]) for own in owns)
+        return any(is_number(re.split(r"(?<=\d)[-–]| ", cell)[0]) for cell in cells) or any(
+            is_unit(own[2]) for own in owns
+        )
 
     def size(self, column: int, known: dict[str, float]) -> float | None:
         """What the unit in a column's heading stands for among the `known`; None if it names none."""
@@ -148,6 +155,8 @@ class Sheet:
             sizes = {units.factor(unit.lower(), known) or bare for unit in beside}
             if self._sizes[column] is None and len(sizes) == 1 and bare not in sizes:
                 raise self.table.error(row, f"has no unit, and others are in {min(beside)}; give it its own", column)
+        if self._sizes[column] is None and (label := getattr(cell, "label", "")):
+            raise self.table.error(row, f"its format {units.unknown(label, known)}, or a unit in the heading", column)
         size = self._sizes[column] or bare
         return self.table.number(row, column, plausible=plausible and plausible.per(size)) * size
 

@@ -86,9 +86,11 @@ def returns_in(
     read = every if sheets else [sheet for sheet in every if _may_hold_returns(sheet)] or every[:1]
     for sheet in read:
         sheet.require()
+        if sheet.has(*_AGES) and not months_of_return(sheet):  # before the layout blames another column for it
+            sheet.check_unread(filter(sheet.has_numbers, set(sheet.doubtful()) & set(sheet.places[None])))
     parts = [shipments_in(sheet) if months_of_return(sheet) else records_in(sheet) for sheet in read]
     for sheet in read:
-        sheet.check_unread()
+        sheet.check_unread(sheet.doubtful("date", *words.DATES))
         _note_bare_ages(sheet)
     if len(read) > 1 and not sheets:
         _check_disjoint(read, parts)

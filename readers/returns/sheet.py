@@ -2,16 +2,18 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rotawatt.model.values import thousands, units
 from rotawatt.model.values.errors import InputError, shown
-from rotawatt.readers.cells import NOTHING, DateCell, is_total
+from rotawatt.readers.cells import NOTHING, DateCell
 from rotawatt.readers.dates import DayOrMonth, read_dates
-from rotawatt.readers.headings import heading, role_of, title_of
+from rotawatt.readers.headings import heading, heading_unit, role_of, title_of
 from rotawatt.readers.returns import words
 from rotawatt.readers.returns.words import Status
+from rotawatt.readers.scales import unit_in
 from rotawatt.readers.sheet import Sheet
 from rotawatt.readers.tables import Row, Table
 
@@ -25,6 +27,8 @@ _DATE = re.compile(
     r"|(\w+,? )?(\d\d?\W+)?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W+\d.*",
     re.IGNORECASE,
 )
+_RANGE = re.compile(r"([\d.,]+) ?(?:[-–]|to) ?([\d.,]+)")
+MONTH_OF_SERVICE = re.compile(r"(?:m|month|mis)? ?(\d\d?)(?: ?(?:months?|mis))?", re.IGNORECASE)
 
 
 class Told(NamedTuple):
@@ -51,10 +55,24 @@ class ReturnsSheet(Sheet):
         bare = len(first) in (2, 3) and first[0][:1].isdigit() and words.status_of(first[1])
         super().__init__(table.headed("hours", "status", "count") if bare else table, words.HEADINGS, told.columns)
         self.told = told
-        while self.rows and any(map(is_total, self.rows[-1].cells)):
-            self.rows.pop()
+        self.drop_totals()
         for unit in TIME_UNITS:
             self.rename(unit, "hours")
+        self._split_ranges()
+
+    def _split_ranges(self) -> None:
+        """A column of intervals, such as 0-1000, keeps their ends. Their starts become one more column."""
+        for column, title in enumerate(self.header.cells):
+            ages = column in self.places["hours"] or (column in self.places[None] and "interval" in title.lower())
+            if ages and self.rows and all(_RANGE.fullmatch(row.cells[column]) for row in self.rows):
+                for at, (line, cells) in enumerate(self.rows):
+                    start, end = _RANGE.findall(cells[column])[0]
+                    self.rows[at] = Row(line, (*cells[:column], end, *cells[column + 1 :], start))
+                self.header = Row(self.header.line, (*self.header.cells, title))
+                self.table = replace(self.table, rows=(self.header, *self.rows))
+                self.places[None] = [other for other in self.places[None] if other != column]
+                self.places["hours"] = sorted({*self.places["hours"], column})
+                self.places["failed_after"].append(len(self.header.cells) - 1)
 
     def _role(self, column: int) -> str | None:
         title = title_of(self.header.cells[column])
@@ -63,7 +81,20 @@ class ReturnsSheet(Sheet):
             return role_of(title, {role: f".*({part}).*" for role, part in words.DATES.items()}) or "date"
         if title in ("unit", "units", "time unit") and all(cell.lower() in units.HOURS for cell in filled):
             return "unit"
-        return super()._role(column)
+        if title == "t" and unit_in(heading_unit(self.header.cells[column]), "ambient"):
+            return "temperature"
+        if role := super()._role(column):
+            return role
+        statuses = {words.status_of(cell) for cell in filled}
+        return "status" if None not in statuses and {Status.FAILED, Status.RUNNING} <= statuses else None
+
+    def _known(self, index: int) -> int:
+        """Months of return are headings too: dates above counts, or ages beside a column of dates."""
+        row, below = (self.table.rows[min(at, len(self.table.rows) - 1)].cells for at in (index, index + 1))
+        months = sum(is_date(cell) and under.isdecimal() for cell, under in zip(row, below, strict=True))
+        if any(map(is_date, below)) and not any(map(is_date, row)):
+            months += 2 * sum(MONTH_OF_SERVICE.fullmatch(cell) is not None for cell in row)
+        return super()._known(index) + months
 
     def rename(self, role: str, new: str) -> None:
         """Settle what the columns of a provisional `role` are."""
@@ -129,10 +160,13 @@ class ReturnsSheet(Sheet):
             raise self.error(
                 f"--failed {shown(self.told.failed[0])}: no row has that; it has {shown(sorted(cells))}", column
             )
-        codes = words.coding(title)
+        censors = role == "status" and re.match(r"c$|cens", title_of(title))
+        yes = Status.RUNNING if censors or role == "running" else Status.FAILED
+        if (codes := words.coding(title, yes)) == {}:
+            legend = re.findall(r"(?<![\w.])[012] ?= ?[^\W\d][^\d,;|()]*", self.table.above(self.header.line))
+            codes = words.coding(f"({';'.join(legend)})", yes)
         if codes and len(codes) == 1 and len(rest := cells - codes.keys() - {""}) == 1:
             codes[rest.pop()] = Status.RUNNING if next(iter(codes.values())).failed else Status.FAILED
-        ambiguous = codes is None or (role == "status" and re.match(r"c$|cens", title_of(title)))
         marks_only = role != "status" and {words.flag_of(cell) for cell in cells - {""}} == {True}
 
         def read(row: Row) -> Status:
@@ -142,7 +176,7 @@ class ReturnsSheet(Sheet):
             if status := (codes or {}).get(text) or words.status_of(text):
                 return status
             flag = False if marks_only and not text else words.flag_of(text)
-            if flag is not None and not ambiguous and not codes:
+            if flag is not None and codes == {} and not censors:
                 return Status.FAILED if flag != (role == "running") else Status.RUNNING
             problem = "is empty" if not text else "is ambiguous" if flag is not None else "must say failed or running"
             problem += "; write F or S, or name what means failed, as in --failed 1"
@@ -152,9 +186,9 @@ class ReturnsSheet(Sheet):
 
         return self.each(column, read)
 
-    def check_unread(self) -> None:
+    def check_unread(self, columns: Iterable[int]) -> None:
         """Refuse a column that could change the fit. One that names the rows, or holds one word throughout, cannot."""
-        for column in self.doubtful("date", *words.DATES):
+        for column in columns:
             kinds = set(self.cells(column))
             worded = not self.has_numbers(column)
             names = self.names_rows(column) and (worded or column in self.places["label"])

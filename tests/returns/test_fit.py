@@ -104,6 +104,25 @@ def test_doubtful_files_are_refused(tmp_path, text, words):
         read(tmp_path, text)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "MTBF (h)\nload,25 °C,40 °C\n100%,2e7,8e6\n50%,5e7,-",
+        "load,MTBF at 25°C (Mh),MTBF at 104 °F (Mh)\n100%,20,8\n50%,50,",
+        "T_amb,MTBF 100% load,MTBF 50% load\n25,2e7,5e7\n40,8e6,",
+    ],
+)
+def test_a_grid_has_a_point_in_each_cell(tmp_path, text):
+    (tmp_path / "grid.csv").write_text(text, "utf-8")
+    found = {(one.load, one.temperature): 1 / one.failure_rate for one in load_points(tmp_path / "grid.csv")}
+    assert found == pytest.approx({(1, 25): 2e7, (1, 40): 8e6, (0.5, 25): 5e7})
+
+
+def test_a_figure_without_the_condition_that_others_name_is_refused(tmp_path):
+    with pytest.raises(InputError, match="'life': names no load"):
+        read(tmp_path, "ambient,MTBF at 50% load,life\n40,2e7,70000")
+
+
 SAMPLE = "load,temperature,FIT,life,gamma\n1,25,85.7,,\n0.5,40,,50000,0.975\n1,70,366,,\n0.2,70,300,,\n"
 
 

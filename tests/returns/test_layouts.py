@@ -34,6 +34,10 @@ def running(hours, count=1, **more):
         'time,failures,survivors\n"1,200",1,\n100 d,2,0\n4.8 kh,0,2\n',
         "time,status,qty\n[d],-,pcs\n50,F,1\n100,F,2\n200,S,2\n",
         "hours,status (1=running),number\n1200,0,1\n2400,0,2\n4800,1,2\n",
+        "hours,failed (0=yes),No. of units\n1200,0,1\n2400,0,2\n4800,1,2\n",
+        "hours,status (1 means running),n\n1200,0,1\n2400,0,2\n4800,1,2\n",
+        "# status: 1 = still running\nhours,status,n\n1200,0,1\n2400,0,2\n4800,1,2\n",
+        "time,code,count\n1200,F,1\n2400,F,2\n4800,S,2\n",
         "time,status (1=censored; 2=dead),n\n1200,2,1\n2400,2,2\n4800,1,2\n",
         "SN,days,years,dead\nA,50,0.137,TRUE\nB,100,0.274,TRUE\nC,100,0.274,TRUE\nD,200,0.548,FALSE\nE,200,0.548,FALSE\n",
         "failures,right censored\n1200,4800\n2400,4800\n2400,\n",
@@ -65,6 +69,16 @@ def test_a_workbook_with_true_and_false(tmp_path):
     assert [(one.hours, one.failed) for one in load_returns(tmp_path / "r.xlsx")] == [(1200.125, True), (4800, False)]
 
 
+def test_ages_that_a_workbook_shows_in_an_unknown_unit_are_refused(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["age", "status"], [100, "F"]):
+        book.active.append(row)
+    book.active["A2"].number_format = '0" jours"'
+    book.save(tmp_path / "r.xlsx")
+    with pytest.raises(InputError, match="its format has the unknown unit 'jours'"):
+        load_returns(tmp_path / "r.xlsx")
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -73,6 +87,9 @@ def test_a_workbook_with_true_and_false(tmp_path):
         ("hours,status\n100,F\n200,\n", "row 3, column 2, '': is empty"),
         ("hours,censor\n100,1\n200,0\n", "is ambiguous"),
         ("hours,status (0=kaputt)\n100,1\n200,0\n", "is ambiguous; write F or S, or name what means failed"),
+        ("hours,status (1 running)\n100,0\n200,1\n", "is ambiguous"),
+        ("hours,failures,inspected\n100,2,50\n200,5,50\n", "'inspected': is not understood"),
+        ("month,shipped,1,2\n2023-01,50,4,2\n2023-02,50,1,0\n", "leave the months to come empty"),
         ("hours,status,lot\n100,F,3\n200,S,50\n", 'could change the fit; say what it is with --column "lot=ROLE"'),
         ("hours,status,batch\n100,F,10\n200,S,10\n", "'batch': is not understood"),
         ("hours,status,maker\n100,F,A\n200,S,A\n300,S,B\n", "'maker': is not understood"),
@@ -111,6 +128,8 @@ def test_what_cannot_be_read_for_sure_is_refused(cli, text, words):
         "left,right,qty\n0,100,4\n100,200,6\n200,-1,90\n",
         "start,end,status,count\n0,100,F,4\n100,200,F,6\n200,,S,90\n",
         "time,failures,survivors\n100,4,96\n200,6,90\n",
+        "interval,failures,survivors\n0-100,4,96\n100-200,6,90\n",
+        "last good (h),found failed (h),count\n0,100,4\n100,200,6\n200,,90\n",
         "from,to,failures,suspensions\n0,100,4,0\n100,200,6,90\n",
     ],
 )
@@ -128,6 +147,8 @@ def test_failures_found_at_inspections(tmp_path, text):
         ("hours,status,failure mode\n90,F, Fan.\n80,S,none\n", [failed(90, cause="fan"), running(80)]),
         ("hours,mode\n90,fan\n80,censored\n", [failed(90, cause="fan"), running(80)]),
         ("hours,status,temp (°F)\n90,F,104\n", [failed(90, temperature=40)]),
+        ("hours,status,T (°F)\n90,F,104\n", [failed(90, temperature=40)]),
+        ("hours at start,hours at end,status\n20,90,F\n", [failed(90, entered=20)]),
         ("hours,status,kelvin\n90,F,313.15\n", [failed(90, temperature=40)]),
         ("hours,status\n90,F\n80,retired\n", [failed(90), running(80, retired=True)]),
         (
@@ -142,11 +163,20 @@ def test_the_other_layouts(tmp_path, text, records):
 
 
 @pytest.mark.parametrize(
+    "chart",
+    [
+        "Month,Shipped,{1},{2},Total\n{0},100,3,5,8\n{1},50,,2,2\nTotal,150,3,7,10\n",
+        ",,Returns,Returns\nMonth,Shipped,{1},{2}\n{0},100,3,5\n{1},50,,2\n",
+        "Ship month,Shipped,1,2\n{0},100,3,5\n{1},50,2,\n",
+        "Ship month,Shipped,Month 1,Month 2\n{0},100,3,5\n{1},50,2,\n",
+    ],
+)
+@pytest.mark.parametrize(
     "months",
     ["Nov 2022,Dec 2022,Jan 2023", "Nov-22,Dec-22,Jan-23", "2022-11,2022-12,2023-01", "11/1/2022,12/1/2022,1/1/2023"],
 )
-def test_shipments_against_returns_by_month(tmp_path, months):
-    text = "Month,Shipped,{1},{2},Total\n{0},100,3,5,8\n{1},50,,2,2\nTotal,150,3,7,10\n".format(*months.split(","))
+def test_shipments_against_returns_by_month(tmp_path, months, chart):
+    text = chart.format(*months.split(","))
     assert read(tmp_path, text) == [
         failed(730, 3),
         failed(1460, 5),
