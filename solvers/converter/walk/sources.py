@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from rotawatt.model import laws
 from rotawatt.model.modes import Mode, loss_causes, mode_table
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.stress import UNSTRESSED, StressLaw, law_of
+from rotawatt.model.stress import UNSTRESSED, StressLaw, heat_factor, law_of
 from rotawatt.model.values import limits
 from rotawatt.solvers.converter.walk import world
 from rotawatt.solvers.converter.walk.tables import Tables
@@ -122,7 +123,7 @@ class Sources:
 
 def add_channels(w: World, sources: Sources, scenario: Scenario) -> None:
     """Modes that bear the same share an exposure. Beta splits a constant mode into the channel's own and a shock."""
-    modes = mode_table(scenario)
+    modes = [_at_steady_heat(mode, scenario) for mode in mode_table(scenario)]
     limits.require(len(modes), limits.FAST_MODES, "modes", _FEWER)
     beta = scenario.common_cause.beta
     groups: dict[tuple[int, Mode], list[int]] = {}
@@ -146,6 +147,24 @@ def add_channels(w: World, sources: Sources, scenario: Scenario) -> None:
             x.clock = x.on_clock if w.first_channel[j].working else x.off_clock
     w.worn_by_starts = any(mode.per_start for mode in modes)
     w.causes = len(loss_causes(scenario))
+
+
+def _at_steady_heat(mode: Mode, scenario: Scenario) -> Mode:
+    """Where a mode's temperature never changes, its heat factor goes into its laws, so that more modes bear the same.
+
+    A first age is in the hours of the laws as given, so it rules that out.
+    """
+    channel = scenario.channel
+    if scenario.profile.ambient or any(mode.self_heating) or channel.imbalance_heating or any(scenario.ages):
+        return mode
+    heat = heat_factor(mode.stress, channel.ambient)
+    if not 1e-100 < heat < 1e100:
+        return mode
+    quicker = {law: replace(law, scale=law.scale / heat) for law in set(mode.laws)}
+    stress = UNSTRESSED._replace(independent=mode.stress.independent)
+    return mode._replace(
+        laws=tuple(map(quicker.__getitem__, mode.laws)), stress=stress, per_start=mode.per_start / heat
+    )
 
 
 def _chance(mode: Mode, row: int, strikes: int, j: int) -> Chance:
