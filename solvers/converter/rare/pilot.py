@@ -90,7 +90,7 @@ class Plan:
         survey: bool = False,
     ) -> Grown:
         """The histories, until their work has passed `most`. `outages` is the room for their rows."""
-        setup = build(self.scenario, self.scenario.mission.duration, self.strategy)
+        setup = build(self.scenario, self.scenario.mission.duration, self.strategy, thins=False)
         w = setup.worlds[0]
         w.telling = telling
         w.watching = True

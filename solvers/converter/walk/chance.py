@@ -8,11 +8,11 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.values.units import SAME_TIME
 from rotawatt.solvers.converter.walk.clocks import when
 from rotawatt.solvers.converter.walk.formulas import age_at, cumulative_hazard
-from rotawatt.solvers.converter.walk.world import ENTRIES, NONE, STOPPED, TRIAL, Exposure, Law, World
+from rotawatt.solvers.converter.walk.world import ENTRIES, NONE, STOPPED, TRIAL, Exposure, Law, Source, World
 from rotawatt.solvers.draws import exponential, root
 from rotawatt.solvers.jit import helper, inlined
 
-_ELSEWHERE = np.array([0.0, math.inf])  # a sum in place of a branch, which would be mispredicted
+_INFINITE_IF = np.array([0.0, math.inf])  # a sum in place of a branch, which would be mispredicted
 
 
 @inlined
@@ -60,26 +60,30 @@ def switch(w: World, e: int, c: int) -> None:
 
 
 @inlined
-def _draw_life(w: World, tables: Floats, s: int, survived: float, draws: int) -> None:
-    """Draw the life of source `s`, given the cumulative hazard that it has survived, and lower its exposure's limit."""
-    source = w.source[s]
+def _life(w: World, tables: Floats, source: Source, survived: float, draws: int) -> float:
+    """Draw a source's life, given the cumulative hazard that it has survived."""
     total = survived + exponential(w.s.key, source.stream + draws)
     if source.root != NONE and total < 1e18:
-        limit = source.scale * root(w.roots[source.root], total)
-    else:
-        limit = age_with(tables, source, total)
-    x = w.exposure[source.exposure]
-    x.striker += (s - x.striker) * (limit < x.limit)  # a branch would be mispredicted
-    x.limit = min(x.limit, limit)
+        return source.scale * root(w.roots[source.root], total)
+    return age_with(tables, source, total)
 
 
 @inlined
 def draw_all(w: World, tables: Floats) -> None:
-    """At time 0."""
+    """At time 0. The shortest life so far stays out of memory, where each draw would wait for the one before."""
     for e in range(w.exposures):
         w.exposure[e] = w.first_exposure[e]
+    limit = math.inf
+    striker = 0
     for s in range(w.sources):
-        _draw_life(w, tables, s, w.source[s].survived, 0)
+        source = w.source[s]
+        x = w.exposure[source.exposure]
+        life = _life(w, tables, source, source.survived, 0)
+        limit += _INFINITE_IF[int(source.leads)]
+        striker += (s - striker) * (life < limit)
+        limit = min(limit, life)
+        x.limit = limit
+        x.striker = striker
     for c in range(w.clocks):
         w.clock[c].reading = 0.0
     forget_soonest(w)
@@ -92,7 +96,9 @@ def draw(w: World, tables: Floats, e: int, c: int, amount: float) -> None:
     x.draws += 1
     x.limit = math.inf
     for s in range(int(x.sources), int(x.sources if w.s.held else x.sources_end)):
-        _draw_life(w, tables, s, hazard(tables, w.source[s], amount), x.draws)
+        life = _life(w, tables, w.source[s], hazard(tables, w.source[s], amount), x.draws)
+        x.striker += (s - x.striker) * (life < x.limit)
+        x.limit = min(x.limit, life)
     follow(w, e, c, amount)
 
 
@@ -164,7 +170,7 @@ def _find_soonest(w: World, c: int) -> None:
     e = w.pace[c].exposures
     while e < w.pace[c].exposures_end:
         x = w.exposure[e]
-        due = x.limit - x.offset + _ELSEWHERE[int(x.clock != c)]
+        due = x.limit - x.offset + _INFINITE_IF[int(x.clock != c)]
         first = e if due < soonest else first
         soonest = due if due < soonest else soonest
         e += w.pace[c].exposures_step

@@ -50,6 +50,7 @@ from rotawatt.solvers.converter.walk.switching import (
     test_spare,
 )
 from rotawatt.solvers.converter.walk.world import (
+    ANY_SPARE,
     BUS_FAULT,
     BY_BUS_FAULT,
     BY_DROPOUT,
@@ -72,6 +73,7 @@ from rotawatt.solvers.converter.walk.world import (
     UNSEEN,
     World,
 )
+from rotawatt.solvers.draws import branch, uniform
 from rotawatt.solvers.jit import helper, inlined, merged, shared
 
 REACHED, CHANGED, GIVEN_UP = range(3)
@@ -185,14 +187,12 @@ def _strike(w: World, tables: Floats, e: int) -> None:
     number = int(source.number)
     struck(w, source.strikes, source.mode, number)
     if source.strikes == CHANNEL:
-        count_loss(w, source.mode)
-        if w.channel[number].working:
-            s.stricken = number
-        elif w.hides:
-            hide(w, number)
-            s.hidden += 1
-        else:
-            lose(w, place_of(w, number))
+        _fail_channel(w, number, source.mode)
+    elif source.strikes == ANY_SPARE:
+        redraw(w, tables, e, TIME)
+        place = int(w.channels * uniform(branch(s.key, ~source.stream), w.exposure[e].draws))
+        if place < s.off and not w.channel[w.queue[s.on + place]].hidden:
+            _fail_channel(w, int(w.queue[s.on + place]), source.mode)
     elif source.strikes == SHOCK:
         s.shocked = True
         _fail_group(w, 0, w.channels, True, source.mode)
@@ -205,6 +205,18 @@ def _strike(w: World, tables: Floats, e: int) -> None:
         fail_mains(w, source)
     elif source.strikes == GENERATOR:
         stop_generator(w, number)
+
+
+@inlined
+def _fail_channel(w: World, j: int, mode: int) -> None:
+    count_loss(w, mode)
+    if w.channel[j].working:
+        w.s.stricken = j
+    elif w.hides:
+        hide(w, j)
+        w.s.hidden += 1
+    else:
+        lose(w, place_of(w, j))
 
 
 @helper

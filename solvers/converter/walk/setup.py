@@ -26,8 +26,10 @@ from rotawatt.solvers.converter.walk.sources import (
     add_channels,
     add_control,
     add_feeds,
+    add_spares,
     add_trials,
     set_ranges,
+    thinned_modes,
 )
 from rotawatt.solvers.converter.walk.strategies import compiled, reads
 from rotawatt.solvers.converter.walk.tables import Tables
@@ -47,21 +49,21 @@ class Setup(NamedTuple):
     rule: Rule
 
 
-def build(scenario: Scenario, horizon: float, strategy: Strategy | None = None) -> Setup:
-    """A fresh world, ready for histories that end at `horizon`."""
-    first = template(scenario, horizon, strategy)
+def build(scenario: Scenario, horizon: float, strategy: Strategy | None = None, *, thins: bool = True) -> Setup:
+    """A fresh world, ready for histories that end at `horizon`. Unless it `thins`, no strike is ever ignored."""
+    first = template(scenario, horizon, strategy, thins)
     worlds = array(first.worlds)
     return Setup(cast(Row[World], worlds.view(np.uint8).copy().view(worlds.dtype)), first.tables, first.rule)
 
 
-def template(scenario: Scenario, horizon: float, strategy: Strategy | None = None) -> Setup:
+def template(scenario: Scenario, horizon: float, strategy: Strategy | None = None, thins: bool = True) -> Setup:
     """The world that `build` copies. It is shared, so only read it."""
     with _building:
-        return _build(scenario, horizon, strategy, compiled(strategy))
+        return _build(scenario, horizon, strategy, compiled(strategy), thins)
 
 
 @lru_cache(maxsize=4)
-def _build(scenario: Scenario, horizon: float, strategy: Strategy | None, rule: Rule) -> Setup:
+def _build(scenario: Scenario, horizon: float, strategy: Strategy | None, rule: Rule, thins: bool) -> Setup:
     worlds = records.zeros(World)
     w = worlds[0]
     store = Tables()
@@ -73,9 +75,11 @@ def _build(scenario: Scenario, horizon: float, strategy: Strategy | None, rule: 
     w.most_steps = limits.FAST_STEPS_PER_HISTORY
     w.refused = NONE
     _slots(w, scenario)
-    add_channels(w, sources, scenario)
+    thinned = thinned_modes(scenario) if thins else {}
+    add_channels(w, sources, scenario, thinned)
     add_control(w, sources, scenario)
     add_feeds(w, sources, scenario)
+    add_spares(w, sources, thinned)
     _site(w, sources, scenario)
     add_trials(w, sources, scenario)
     _maintenance(w, sources, scenario)

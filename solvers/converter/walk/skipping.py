@@ -19,6 +19,7 @@ from rotawatt.solvers.converter.walk.world import NONE, PLANS, SWITCH_OFF, SWITC
 from rotawatt.solvers.jit import helper, inlined
 
 _MOST = 1e15  # ticks or cycles in one jump, so that their number is exact
+_FEWEST_SUMMED = 4  # ticks; under summed profiles, fewer are quicker to walk
 _SHORT_OF = 1 - 4 * SAME_TIME
 _IN_STEP = 1e-11  # of the present time: plans that meet so closely repeat together
 
@@ -38,12 +39,13 @@ def skip_ticks(w: World, tables: Floats, bound: float) -> None:
     if not most >= 2 or (w.summed and (w.strided[s.off].points == 0 or s.on != w.first_target)):
         return
     ticks = _room(w, most)
-    while w.summed and ticks >= 1:
+    fewest = _FEWEST_SUMMED if w.summed else 1
+    while w.summed and ticks >= fewest:
         excess = _add_profiles(w, tables, ticks)
         if excess == 0:
             break
         ticks = max(ticks - excess, np.floor(ticks / 2))
-    if ticks >= 1:
+    if ticks >= fewest:
         _turn(w, tables, ticks)
         s.may_skip = ticks < most and (w.summed or w.worn_by_starts)
 
@@ -96,14 +98,20 @@ def _wrapped(whole: float, size: int) -> float:
     return float(whole - np.floor(whole / size) * size)
 
 
+@inlined
+def _onward(point: float, strides: float, stride: int, points: int) -> float:
+    """The point of a ring that lies so many strides on. Their product must stay exact."""
+    return _wrapped(point + (strides if strides < points else _wrapped(strides, points)) * stride, points)
+
+
 @helper
 def _ahead(w: World, tables: Floats, c: int, tick: float, count: float) -> float:
     """How far clock `c` is ahead of its usual pace, summed over `count` ticks a full rotation apart from `tick`."""
     sums = w.strided[w.s.off]
     points = w.s.now * sums.per_hour
     share = points - np.floor(points)
-    first = _wrapped(np.floor(points) + _wrapped(tick, sums.points) * sums.period, sums.points)
-    last = _wrapped(first + _wrapped(count, sums.points) * sums.rotation, sums.points)
+    first = _onward(np.floor(points), tick, sums.period, sums.points)
+    last = _onward(first, count, sums.rotation, sums.points)
     near = int(tables[sums.table + c] + 2 * first)
     far = int(tables[sums.table + c] + 2 * last)
     low = count * tables[near] + tables[far + 1] - tables[near + 1]
@@ -111,9 +119,9 @@ def _ahead(w: World, tables: Floats, c: int, tick: float, count: float) -> float
     return float(low + share * (high - low)) * w.clock[c].total
 
 
-@helper
-def _ahead_overall(w: World, tables: Floats, c: int, ticks: float) -> float:
-    return _ahead(w, tables, c, ticks, 1.0) - _ahead(w, tables, c, 0.0, 1.0) if w.clock[c].shares != NONE else 0.0
+@inlined
+def _ahead_overall(w: World, c: int) -> float:
+    return w.clock[c].ahead_then - w.clock[c].ahead_now
 
 
 @helper
@@ -124,11 +132,8 @@ def _ahead_while_on(w: World, tables: Floats, c: int, place: int, ticks: float) 
     stops = np.floor((ticks - place - 1) / size) + 1
     starts = np.floor((ticks - first_start) / size) + 1
     ahead = _ahead(w, tables, c, place + 1.0, stops) - _ahead(w, tables, c, 1.0 * first_start, starts)
-    if place < w.s.on:
-        ahead -= _ahead(w, tables, c, 0.0, 1.0)
-    if starts + (place < w.s.on) > stops:
-        ahead += _ahead(w, tables, c, ticks, 1.0)
-    return ahead
+    was_on = place < w.s.on
+    return float(ahead - was_on * w.clock[c].ahead_now + (starts + was_on - stops) * w.clock[c].ahead_then)
 
 
 @inlined
@@ -153,6 +158,10 @@ def _add_profiles(w: World, tables: Floats, ticks: float) -> float:
     size = w.s.on + w.s.off
     rotations = np.floor(ticks / size)
     excess = 0.0
+    for c in range(TIME + 1, w.clocks):
+        summed = w.clock[c].shares != NONE
+        w.clock[c].ahead_now = _ahead(w, tables, c, 0.0, 1.0) if summed else 0.0
+        w.clock[c].ahead_then = _ahead(w, tables, c, ticks, 1.0) if summed else 0.0
     for place in range(size):
         j = int(w.queue[place])
         on, starts = _turns(w, place, rotations, int(ticks - rotations * size))
@@ -162,7 +171,7 @@ def _add_profiles(w: World, tables: Floats, ticks: float) -> float:
             if w.clock[x.on_clock].shares != NONE:
                 x.gain = _ahead_while_on(w, tables, x.on_clock, place, ticks)
             if w.clock[x.off_clock].shares != NONE:
-                x.gain += _ahead_overall(w, tables, x.off_clock, ticks)
+                x.gain += _ahead_overall(w, x.off_clock)
                 x.gain -= _ahead_while_on(w, tables, x.off_clock, place, ticks)
             gain = x.gain + _usual_gain(w, x, ticks * w.s.period, on, starts)
             if value(w, x) + gain >= x.limit:
@@ -176,7 +185,7 @@ def _turn(w: World, tables: Floats, ticks: float) -> None:
     size = s.on + s.off
     hours = ticks * s.period
     if w.loss_clock:
-        lost = hours * w.clock[w.loss_clock].usual + _ahead_overall(w, tables, w.loss_clock, ticks)
+        lost = hours * w.clock[w.loss_clock].usual + _ahead_overall(w, w.loss_clock)
         s.total[ENERGY_LOST] += (lost * s.on + hours * s.off * w.standby_power) / 1000
     s.count += ticks
     time = s.anchor + (s.count - 1) * s.period

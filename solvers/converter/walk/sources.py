@@ -2,7 +2,7 @@
 
 import math
 import zlib
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from rotawatt.solvers.draws import tabulate
 from rotawatt.solvers.records import array
 
 _FEWER = "use --method des, or fewer channels or modes"
+_SELDOM = 0.2  # of the rate of a channel that is on. The strikes that are ignored then cost little.
 
 
 class Pace(NamedTuple):
@@ -107,6 +108,7 @@ class Sources:
                 source.stream = zlib.crc32(chance.name.encode()) // 2 << 32 ^ chance.number << 52
                 source.survived = chance.law.hazard(age)
                 source.exposure = w.exposures
+                source.leads = w.sources == x.sources
                 for field in Chance._fields[2:]:
                     setattr(source, field, getattr(chance, field))
                 w.sources += 1
@@ -121,13 +123,36 @@ class Sources:
         self.add([Chance(name, laws.Law(1.0), world.TRIAL, number, which)] if 0 < probability < 1 else [])
 
 
-def add_channels(w: World, sources: Sources, scenario: Scenario) -> None:
+def thinned_modes(scenario: Scenario) -> dict[int, float]:
+    """By row, the rates of the modes that `add_spares` may take: constant, alike, of spares alone, and seldom."""
+    seldom = _SELDOM * min(scenario.failure_rates)
+    return {
+        row: 1 / mode.laws[0].scale
+        for row, mode in enumerate(mode_table(scenario))
+        if (mode.ageing, mode.while_on, mode.while_off, mode.per_start, mode.stress) == (False, 0, 1, 0, UNSTRESSED)
+        and len(set(mode.laws)) == 1
+        and 1 / mode.laws[0].scale < seldom
+    }
+
+
+def add_spares(w: World, sources: Sources, thinned: Mapping[int, float]) -> None:
+    """Thinning (Lewis and Shedler, 1979): one source strikes any place at random, and is ignored where no spare is.
+
+    That saves an exposure for each channel, which every switching would have to keep up.
+    """
+    for row, rate in thinned.items():
+        sources.add([Chance("any spare", laws.Law.constant(rate * w.channels), world.ANY_SPARE, mode=row)], off=TIME)
+
+
+def add_channels(w: World, sources: Sources, scenario: Scenario, thinned: Container[int]) -> None:
     """Modes that bear the same share an exposure. Beta splits a constant mode into the channel's own and a shock."""
     modes = [_at_steady_heat(mode, scenario) for mode in mode_table(scenario)]
     limits.require(len(modes), limits.FAST_MODES, "modes", _FEWER)
     beta = scenario.common_cause.beta
     groups: dict[tuple[int, Mode], list[int]] = {}
     for row, mode in enumerate(modes):
+        if row in thinned:
+            continue
         shared = 0.0 if mode.ageing else beta * mode.while_on
         bare = mode._replace(name="", laws=(), ageing=False)
         groups.setdefault((STRESS, bare._replace(while_on=mode.while_on - shared)), []).append(row)
@@ -221,7 +246,7 @@ def set_ranges(w: World) -> None:
     """For each clock, a range that holds all the exposures that may follow it."""
     timed = array(w.first_exposure)[: w.first_trial]
     for c in range(TIME, w.clocks):
-        # The node, the mains and the generators follow the time, whenever they follow any clock.
+        # The sources from the node on follow the time, whenever they follow any clock.
         others = (c == TIME) & (np.arange(len(timed)) >= w.node) & (timed["sources"] < timed["sources_end"])
         found = np.flatnonzero((timed["on_clock"] == c) | (timed["off_clock"] == c) | others)
         if len(found):

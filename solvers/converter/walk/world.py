@@ -23,7 +23,7 @@ BY_SHORTAGE, BY_SHOCK, BY_FEED, BY_BUS_FAULT, BY_DROPOUT, BY_LOAD_STEP, BY_NODE 
 SWITCH_ON, SWITCH_OFF, BUS_FAULT, UNSEEN, DROPOUT, EMPTY_BATTERY, FIRST_GENERATOR = range(7)
 
 # What a source strikes, and then what else a log tells.
-CHANNEL, SHOCK, UNIT, NODE, MAINS, GENERATOR, TRIAL, WORN_AT_START, REPAIRED, MAINS_BACK = range(10)
+CHANNEL, SHOCK, UNIT, NODE, MAINS, GENERATOR, ANY_SPARE, TRIAL, WORN_AT_START, REPAIRED, MAINS_BACK = range(11)
 
 # The first two clocks, and what the others follow: the stress on a channel that is on, its share in a shock, the heat
 # of the ambient, the mean stress, the watts that a channel loses, and the load.
@@ -66,6 +66,7 @@ class Source(Law):
     number: Small  # of the channel, unit, feed or trial
     mode: Small  # its row in the table of modes, or the kind of a mains outage
     exposure: Small
+    leads: bool  # it is the first of its exposure
     ageing: bool
     outage_time: float  # of a mains outage, in the mean
 
@@ -115,6 +116,8 @@ class Clock:
     guide: int  # in the tables: a step at or before each of equal parts of that
     total: float  # what such a cycle adds
     mark: float  # what the cycles have added up to now
+    ahead_now: float  # of its usual pace, while ticks are being skipped
+    ahead_then: float  # and at the last of them
 
 
 class Channel:
@@ -292,7 +295,7 @@ class Constants:
 
     sources: int
     first_unit: int  # the exposures of the control units follow those of the channels
-    node: int  # then that of the central node, and those of the feeds
+    node: int  # then that of the central node, and those of the feeds and of any spare
     first_trial: int  # and last those of the trials, which follow no clock
     exposures: int
     risk: Annotated[Row[float], FIRST_GENERATOR + FEEDS]  # by trial: -ln(1 - its probability)
