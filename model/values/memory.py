@@ -7,13 +7,12 @@ from typing import ParamSpec, TypeVar, cast
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-_SIZE = 64
 _clearers: list[Callable[[], None]] = []
 
 
-def remembered(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+def remembered(function: Callable[Arguments, Answer], size: int = 64) -> Callable[Arguments, Answer]:
     """`function`, with its latest answers kept until `forget`."""
-    cached = lru_cache(maxsize=_SIZE)(function)
+    cached = lru_cache(maxsize=size)(function)
     _clearers.append(cached.cache_clear)
     return cast(Callable[Arguments, Answer], cached)
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 from rotawatt.model.figures.doubt import Doubt
@@ -13,6 +12,7 @@ from rotawatt.model.figures.paired import Paired
 from rotawatt.model.policy import Strategy
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import LimitError
+from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.chunks import Gathered
 from rotawatt.solvers.converter.rare.engine import FAILURES, HOURS_DOWN, LATE_FAILURES, Scores, Trees
 from rotawatt.solvers.converter.rare.pilot import GROWTH, Plan, learn
@@ -27,6 +27,7 @@ _USUAL, _MOST = 3e7, 1.6e8  # a default run goes past the first only to be fairl
 _FINE = 0.005  # a relative half-width
 _DOUBTED = 4  # times its effort that a study spends on a figure that is still in doubt
 _CHECK = 1 / 8  # of a run's work, for the second estimator
+_CLEARS = 20  # equal scores of that estimator, which one heavy way to fail would not leave it
 _OVERRUN = 3  # times the work that the pilot foresaw, at which a chunk is cut short
 _MANY, _SMALLEST = 30_000, 0.1  # a user who asks for more histories gets smaller trees, down to this share
 _FEWEST = 100  # trees that the most work must pay for
@@ -92,7 +93,8 @@ def _checked(question: Question, budget: Budget) -> Checked:
     """A sample with learned importance, checked against a smaller one that favours no way to fail.
 
     Both are unbiased, and one that misses a way to fail comes out low. So only a second estimate that is higher counts
-    against the first, and then the second estimator takes over, with the whole budget.
+    against the first, and then the second estimator takes over, with the whole budget. If that is too little
+    to stand alone, it may still show that the alarm was a chance of the small sample.
     """
     sampling, pilot = budget.sampling, _pilot(question, budget)
     plan = _plan(question, sampling.seed, pilot, False)
@@ -113,8 +115,11 @@ def _checked(question: Question, budget: Budget) -> Checked:
         if not sampling.interruptible:
             raise
         return Checked(replace(done, partial=True, notes=("Interrupted before the figures were checked.",)), plan)
-    if all(map(safe.total.trusted, question.columns(safe.total).values())):
+    columns = question.columns(safe.total).values()
+    if all(map(safe.total.trusted, columns)):
         return Checked(safe, balanced)
+    if min(map(safe.total.effective, columns)) >= _CLEARS and not _missed(question, done.total, safe.total):
+        return Checked(done, plan)
     return Checked(done, plan, tuple(Doubt(name, f"two estimators disagree on the {name}") for name in missed))
 
 
@@ -141,7 +146,7 @@ def _plan(question: Question, seed: int, work: float, balanced: bool) -> Plan:
     )
 
 
-_remembered = lru_cache(maxsize=16)(learn)
+_remembered = remembered(learn, 16)
 
 
 def _sample(question: Question, plan: Plan, budget: Budget) -> Gathered[Scores]:

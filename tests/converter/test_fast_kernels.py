@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from rotawatt import run
 from rotawatt.model.service import FIRST_CAUSE, FIRST_DOWNTIME, HOURS_DOWN, REPLACEMENTS
 from rotawatt.model.values import limits
 from rotawatt.solvers.converter.fast import engine
-from rotawatt.solvers.converter.walk import setup, skippable
-from support import SIGMAS, converter
+from rotawatt.solvers.converter.walk import setup, skippable, sources
+from support import SIGMAS, assert_agrees, converter
 
 RUNS = 20_000
 LEVEL = 2 * stats.norm.sf(SIGMAS)
@@ -170,3 +171,26 @@ def test_the_outages_and_the_journal_add_up_to_the_missions():
     hours = [np.diff(np.minimum(part, 4000)).sum() for part in np.split(spans, ends[:-1])]
     assert hours == pytest.approx(missions[:, HOURS_DOWN]) and np.isinf(spans).any()
     assert engine.journal(scenario, 5, 0, 200)[:, 2].sum() == missions[:, REPLACEMENTS].sum()
+
+
+@pytest.mark.parametrize("hidden", [False, True])
+def test_thinned_failures_of_spares_against_the_exact_chain(hidden):
+    """Six spares to one channel that is on, so that half of the losses are theirs."""
+    upkeep = {"hidden_standby_failures": hidden}
+    scenario = converter(1, 0, 6, 1e-3, 4000, channel={"standby_rate": 1.9e-4}, maintenance=upkeep)
+    assert sources.thinned_modes(scenario)
+    assert_agrees(run(scenario, "fast", runs=RUNS).mttf, run(scenario, "exact").mttf.value)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_modes_that_share_an_exposure_give_the_very_histories(seed):
+    """A profile of the ambient gives each mode an exposure of its own, even if it never changes."""
+    modes = {
+        "fan": {"life": 9000, "shape": 2, "halves_every": 15, "while_off": 0.5, "per_start": 20},
+        "capacitor": {"law": {"name": "lognorm", "s": 0.5, "scale": 20_000}, "activation_energy": 0.8},
+    }
+    scenario = served_by("rotated", seed).replace(modes=modes, channel={"self_heating": 0, "ambient": 45})
+    profiled = scenario.replace(profile={"ambient": {"step": 1000, "values": [45, 45]}})
+    shared, own = (engine.simulate(one, seed, 0, 200, math.inf) for one in (scenario, profiled))
+    assert setup.template(scenario, math.inf).worlds[0].clocks < setup.template(profiled, math.inf).worlds[0].clocks
+    assert shared.times == pytest.approx(own.times, rel=1e-8)

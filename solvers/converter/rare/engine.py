@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from rotawatt.model.service import (
     Service,
 )
 from rotawatt.model.service import HOURS_DOWN as HOURS_DOWN
+from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.converter.rare.pilot import Plan, learn
 from rotawatt.solvers.converter.rare.record import CURVE_STEPS, FIRST_STEP, SCORES
 
@@ -157,6 +158,6 @@ def outages(scenario: Scenario, seed: int, first: int, count: int) -> Floats:
     return grown.outages
 
 
-@lru_cache(maxsize=8)
+@partial(remembered, size=8)
 def outage_plan(scenario: Scenario, seed: int) -> Plan:
     return learn(scenario, seed, _PILOT, through=True)

@@ -133,7 +133,7 @@ class Plan:
         tree.repair_step = scenario.usual_wait / (parts if spares_die_young else min(2 + spares // 2, 12))
         tree.order_step = upkeep.lead_time / min(2 + spares + upkeep.stock, 16)
         capacity = scenario.reserve * layout.needed
-        tree.charge_step = min(max(tree.repair_step, capacity / _MOST_CHARGES), capacity / 4)
+        tree.charge_step = min(max(min(tree.repair_step, tree.step), capacity / _MOST_CHARGES), capacity / 4)
         tree.balanced_share = 1 / max(parts * sources, 1)
 
     def aims(self, scores: Floats) -> Floats:

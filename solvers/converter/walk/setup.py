@@ -2,7 +2,7 @@
 
 import math
 import threading
-from functools import lru_cache
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -15,6 +15,7 @@ from rotawatt.model.queues import first_queues
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.stress import law_of
 from rotawatt.model.values import limits
+from rotawatt.model.values.memory import remembered
 from rotawatt.solvers import records
 from rotawatt.solvers.converter.walk import skippable, world
 from rotawatt.solvers.converter.walk.choosing import Rule
@@ -62,7 +63,7 @@ def template(scenario: Scenario, horizon: float, strategy: Strategy | None = Non
         return _build(scenario, horizon, strategy, compiled(strategy), thins)
 
 
-@lru_cache(maxsize=4)
+@partial(remembered, size=4)
 def _build(scenario: Scenario, horizon: float, strategy: Strategy | None, rule: Rule, thins: bool) -> Setup:
     worlds = records.zeros(World)
     w = worlds[0]
