@@ -285,7 +285,7 @@ class ServiceTally:
         means: dict[str, Estimate | None] = {COLUMNS[column]: columns.mean_count(column) for column in counts}
         # Many short outages must not hide that no long wait was drawn.
         means["hours_down"] = hours = columns.mean_amount(HOURS_DOWN, duration, wait)
-        means["hours_on_battery"] = columns.mean_amount(HOURS_ON_BATTERY, duration)
+        means["hours_on_battery"] = columns.mean_amount(HOURS_ON_BATTERY, duration, min(wait, scenario.full_charge))
         means["hours_throttled"] = columns.mean_amount(HOURS_THROTTLED, duration, wait)
         means["unserved"] = columns.mean_amount(UNSERVED, duration * peak, wait * peak if peak else 0.0)
         means["energy_lost"] = columns.mean_level(ENERGY_LOST)

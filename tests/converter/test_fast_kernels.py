@@ -194,3 +194,11 @@ def test_modes_that_share_an_exposure_give_the_very_histories(seed):
     shared, own = (engine.simulate(one, seed, 0, 200, math.inf) for one in (scenario, profiled))
     assert setup.template(scenario, math.inf).worlds[0].clocks < setup.template(profiled, math.inf).worlds[0].clocks
     assert shared.times == pytest.approx(own.times, rel=1e-8)
+
+
+@pytest.mark.parametrize("heat", [{"halves_every": 10}, {"activation_energy": 0.7}])
+def test_wear_with_a_law_of_heat_of_its_own_leaves_the_constant_rate_alone(heat):
+    """Wear takes a million times as long as the constant rate does, so a pair lasts 1.5 / rate."""
+    channel = {"reference_temperature": 50, "ambient": 25}
+    scenario = converter(1, 1, 0, 1e-3, channel=channel, wear={"life": 1e9, "shape": 3} | heat)
+    assert_agrees(run(scenario, "fast", runs=RUNS).mttf, 1500)

@@ -228,3 +228,12 @@ def test_causes_that_trade_their_hours_keep_their_own_error():
     missions[::2, service.FIRST_DOWNTIME] = missions[1::2, service.FIRST_DOWNTIME + 1] = 100
     part = service.ServiceTally.of(missions).figures(scenario).downtime_causes["shock"]
     assert part.high / part.value - 1 >= 1.9 * (1 / 1000) ** 0.5
+
+
+def test_short_calls_on_the_battery_do_not_hide_a_long_one_that_was_not_drawn():
+    """A generator that fails to start in one mission of 100 empties the battery: 4 h, or 0.04 h in the mean."""
+    mains = {"outage_rate": 1e-4, "outage_time": 10, "generator": {"on_failure": 0.01, "mtbf": 1e6, "start_time": 0.01}}
+    scenario = converter(1, 1, 0, feeds={"A": mains}, battery={"reserve": 4})
+    missions = np.zeros((100, len(service.COLUMNS)))
+    missions[:60, service.HOURS_ON_BATTERY] = 0.01
+    assert service.ServiceTally.of(missions).figures(scenario).on_battery.high * 8760 > 0.006 + 0.04

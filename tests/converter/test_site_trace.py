@@ -302,3 +302,11 @@ def test_channels_fail_by_chance_again_after_a_typical_failure():
 @pytest.mark.parametrize(("hours", "words"), [(30 / 3600, "down for 30 s of 100.0 h"), (2, "down for 2.0 of 100.0 h")])
 def test_the_fate_shows_a_short_outage_in_a_unit_that_suits_it(hours, words):
     assert act(shelf(mains=MAINS), outage(10, 10 + hours, feed=0)).fate.endswith(words)
+
+
+@pytest.mark.parametrize("method", ["des", "fast"])
+def test_a_dead_feed_does_not_end_a_timetable(method):
+    """This one never switches, so the only starts are those after an outage. Each cycle takes 100 + 1 h in the mean."""
+    feeds = {"A": {"outage_rate": 0.01, "outage_time": 1}}
+    scenario = shelf(1, 0, 1, 1000, feeds=feeds, rotation={"period": 10, "timetable": [[1], [1]]})
+    assert_agrees(rotawatt.run(scenario, method, runs=200, mission_only=True).service.starts, 1000 / 101)

@@ -11,6 +11,7 @@ import numpy as np
 
 from rotawatt.model import features
 from rotawatt.model.figures.lifetimes import Floats
+from rotawatt.model.modes import mode_table
 from rotawatt.model.scenario import Scenario
 from rotawatt.solvers.draws import Root, history_key, root, streamed_exponential, tabulate
 from rotawatt.solvers.jit import helper, kernel
@@ -50,9 +51,8 @@ class Lives:
 
 def serves(scenario: Scenario) -> bool:
     known = ["[wear]"] if scenario.wear else ["[rotation]"]  # without wear, clean ticks change nothing
-    if not any(scenario.failure_rates):  # so wear may have a clock of its own
-        known += ["wear.activation_energy", "wear.halves_every"]
-    return not features.beyond(scenario, known)
+    one_clock = len({mode.stress for mode in mode_table(scenario) if mode.while_on}) <= 1
+    return one_clock and not features.beyond(scenario, known)
 
 
 def simulate(scenario: Scenario, seed: int, first: int, horizon: float, times: Floats) -> dict[str, Floats]:

@@ -97,7 +97,6 @@ def _darken(w: World, f: int) -> None:
             expose(w, j, IDLE)
             leave(w, place, sound(w) - 1)
             w.s.dark += 1
-            w.s.following = False
 
 
 @helper

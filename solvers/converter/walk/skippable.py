@@ -11,36 +11,10 @@ from rotawatt.solvers.converter.walk import world
 from rotawatt.solvers.converter.walk.world import BY_QUEUE, TIME, World
 from rotawatt.solvers.records import array
 
-# Between two events that end a jump, these add only to exposures, hours, starts and energy.
-_KEYS = {
-    "converter": "need",
-    "channel": "failure_rate standby_rate self_heating imbalance age derating",
-    "wear": "life activation_energy halves_every per_start",
-    "modes": "failure_rate life law self_heating while_off per_start activation_energy halves_every",
-    "switching": "on_failure off_failure dropout",
-    "common_cause": "beta bus_fault",
-    "control": "unit_rate central_rate",
-    "rotation": "queue retire",
-    "maintenance": (
-        "repair_time repair crews stock hidden_standby_failures detection "
-        "service_period replace_after call_out test_period"
-    ),
-    "sleep": "below",
-}
-_TABLES = (
-    "wear modes rotation rotation.timetable sleep efficiency profile.demand profile.ambient cost "
-    "mains feeds feeds.generator battery throttle"
-)
-_KNOWN = {
-    *(f"{table}.{key}" for table, keys in _KEYS.items() for key in keys.split()),
-    *(f"[{table}]" for table in _TABLES.split()),
-    features.OVERLOAD,
-}
-
 
 def follows_plans(w: World, scenario: Scenario) -> bool:
     """Whether the switching goes by the queues and the time alone, and so repeats while nothing fails."""
-    if any(rule.removesuffix(" as a list") not in _KNOWN for rule in features.in_use(scenario)):
+    if features.beyond(scenario, features.SKIPPABLE, any_list=True):
         return False
     return bool(w.starts_by == w.stops_by == BY_QUEUE and w.tick_clock == TIME and not w.own_period)
 
