@@ -30,8 +30,8 @@ _HEADINGS = {
     "gamma": r"gamma|γ|гамма",
 }
 _CONDITIONS = {
-    "temperature": re.compile(r"(?:\bat |@ ?)?(?:ta ?= ?)?([+-]?\d+ ?° ?[cfс])\b", re.IGNORECASE),
-    "load": re.compile(r"(?:\bat |@ ?)?(\d+ ?%(?= load)|^\d+ ?%$)(?: load)?", re.IGNORECASE),
+    "temperature": re.compile(r" ?(?:\bat |@ ?)?(?:ta ?= ?)?([+-]?\d+ ?° ?[cfс])\b", re.IGNORECASE),
+    "load": re.compile(r" ?(?:\bat |@ ?)?(\d+ ?%(?= load)|^\d+ ?%$)(?: load)?", re.IGNORECASE),
 }
 _RATES = ("fit", "failure_rate", "mtbf")
 _UNITS = {

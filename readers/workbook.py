@@ -18,13 +18,14 @@ from openpyxl.utils import range_boundaries
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, located
 from rotawatt.readers.cells import TOO_LARGE, DateCell, Lines, NumberCell, is_number, tidy_cell
-from rotawatt.readers.scales import UNIT_NAMES
+from rotawatt.readers.scales import SHARE, UNIT_NAMES
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _FORMULA = re.compile(rb"[<:]f[\s/>]")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(General|[Ee][+-]|.)')
+_UNITS = {"ppm", *(name for name, unit in UNIT_NAMES.items() if unit != SHARE)}
 
 Places = set[tuple[int, int]]
 
@@ -170,6 +171,6 @@ def _shown_as(form: str) -> tuple[float, str, str]:
     scale = 1e-3 ** (len(codes) - len(codes.rstrip(",")))
     if units.factor(unit, {}) or (scale != 1 and len(unit) == 1 and unit in "kKmM"):  # only says how it is scaled
         return 1.0, "", ""
-    if unit.lower() in (*UNIT_NAMES, "ppm") or any(units.factor(unit, one) for one in (units.HOURS, units.PER_HOUR)):
+    if unit.lower() in _UNITS or any(units.factor(unit, one) for one in (units.HOURS, units.PER_HOUR)):
         return scale, unit if unit == "%" else f" {unit}", ""
     return 1.0, "", unit if re.search(r"[^\W\d]", unit) else ""
