@@ -3,13 +3,13 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rotawatt.model.chain import Absorption, Chain, ChainResult
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, expect
 from rotawatt.model.values.spec import checked, whole
+from rotawatt.solvers.chain.elimination import until_exit
 from rotawatt.solvers.chain.long_run import balance, closed_sets, period
 
 
@@ -84,38 +84,15 @@ def _long_run(matrix: Floats, first: int) -> tuple[Floats, list[str]]:
 
 
 def absorption(matrix: Floats) -> Absorption | None:
-    """Absorption probabilities and mean steps from every state; None if no state is absorbing.
-
-    They solve (I − Q) x = b. States are eliminated one at a time, and each pivot 1 − Q[k, k] is taken as the sum of
-    the ways out of state k, as in Grassmann, Taksar and Heyman's method.
-    """
-    moves = matrix - np.diag(matrix.diagonal())
-    absorbing = moves.sum(axis=1) == 0
-    if not absorbing.any():
+    """Absorption probabilities and mean steps from every state; None if no state is absorbing."""
+    passing = (matrix - np.diag(matrix.diagonal())).any(axis=1)
+    if passing.all():
         return None
-    trapped = ~_reaching(moves, absorbing)
-    passing = np.flatnonzero(~absorbing & ~trapped)
-    size, rows = len(passing), moves[passing]
-    # Columns: the passing states, the absorbing ones, all trapped ones as one, and the steps spent.
-    work = np.column_stack([rows[:, passing], rows[:, absorbing], rows[:, trapped].sum(axis=1), np.ones(size)])
+    rows = matrix[passing]
+    ends = rows[:, ~passing]
     with np.errstate(all="ignore"):  # a mean of over 1e308 steps becomes inf
-        for state in range(size):
-            work[state, state + 1 :] /= work[state, state + 1 : -1].sum()
-            users = state + 1 + np.flatnonzero(work[state + 1 :, state])
-            work[users, state + 1 :] += np.outer(work[users, state], work[state, state + 1 :])
-        for state in reversed(range(size)):
-            later = state + 1 + np.flatnonzero(work[state, state + 1 : size])
-            work[state, size:] += work[state, later] @ work[later, size:]
-    probabilities, steps = np.eye(len(matrix))[:, absorbing], np.zeros(len(matrix))
-    probabilities[passing], steps[passing] = np.minimum(1, work[:, size:-2]), work[:, -1]
-    steps[_reaching(moves, trapped)] = math.inf
-    return Absorption(tuple(np.flatnonzero(absorbing).tolist()), probabilities, steps)
-
-
-def _reaching(moves: Floats, goals: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """The states from which one of `goals` can be reached."""
-    found, fresh = goals.copy(), goals
-    while fresh.any():
-        fresh = moves[:, fresh].any(axis=1) & ~found
-        found |= fresh
-    return found
+        sums, endless = until_exit(rows[:, passing], ends.sum(axis=1), np.column_stack([ends, np.ones(len(rows))]))
+    probabilities, steps = np.eye(len(matrix))[:, ~passing], np.zeros(len(matrix))
+    probabilities[passing] = np.minimum(1, sums[:, :-1])
+    steps[passing] = np.where(endless, math.inf, sums[:, -1])
+    return Absorption(tuple(np.flatnonzero(~passing).tolist()), probabilities, steps)

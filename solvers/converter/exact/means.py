@@ -6,6 +6,7 @@ import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.state_space import StateSpace
+from rotawatt.solvers.chain.elimination import until_exit
 
 
 def without_jumps(space: StateSpace) -> Floats:
@@ -28,25 +29,6 @@ def without_jumps(space: StateSpace) -> Floats:
 
 
 def by_elimination(moves: Floats, hours: Floats) -> Floats:
-    """From the rates or probabilities between states, with those of failing as a last column, and the hours per step.
-
-    The states are taken out one by one, and the paths through them kept. What leaves a state is summed from its moves
-    and never found as 1 less what stays (Grassmann, Taksar and Heyman, Operations Research 33, 1985).
-    """
-    count = len(hours)
-    table = np.column_stack([hours, moves[:, count], moves[:, :count]])  # hours, failing, states
-    endless = np.zeros(count, bool)
-    for state in reversed(range(count)):
-        row = table[state, : 2 + state]
-        sources = np.flatnonzero(table[:state, 2 + state])
-        endless[state] |= (leaving := row[1:].sum()) == 0
-        if endless[state]:
-            endless[sources] = True
-        else:
-            row /= leaving
-            table[sources, : 2 + state] += np.outer(table[sources, 2 + state], row)
-    means = np.full(count, math.inf)
-    for state in np.flatnonzero(~endless).tolist():
-        targets = np.flatnonzero(table[state, 2 : 2 + state])
-        means[state] = table[state, 0] + table[state, 2 + targets] @ means[targets]
-    return means
+    """From the rates or probabilities between states, with those of failing as a last column, and hours per step."""
+    sums, endless = until_exit(moves[:, :-1], moves[:, -1], hours[:, None])
+    return np.where(endless, math.inf, sums[:, 0])
