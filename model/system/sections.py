@@ -1,9 +1,11 @@
 """The tables of a system file, one class each. docs/system.md is their reference."""
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.sections import Crews, WearSpec
@@ -58,14 +60,21 @@ def _scenario(value: Any) -> Any:
     return value
 
 
-def _describe_stand_ins(schema: dict[str, Any]) -> None:
-    meanings = {
-        "mtbf": "A mean life, in place of failure_rate.",
-        "reliability": "1 - failure_probability, in its place.",
-        "repair_rate": "Per hour, in place of an exponential repair_time.",
-    }
-    schema["properties"] |= {key: {"anyOf": _DELAY_SCHEMA, "description": text} for key, text in meanings.items()}
+def _complement(key: str, given: object, _: object) -> float:
+    """In decimals, so that 0.999999999999 leaves 1e-12, with all its digits."""
+    return float(1 - Decimal(repr(checked(key, given, as_probability))))
 
+
+def _mean_repair(key: str, given: object, _: object) -> float:
+    return as_time(1 / checked(key, given, bounded(units.rate, 1e-15, 1e9, "a rate above 0, such as 0.1")))
+
+
+_RELIABILITY = about.StandIn(
+    "reliability", "reliability", "That a new one works.", about.PROBABILITY, _complement, lambda failed, _: 1 - failed
+)
+_REPAIR_RATE = about.StandIn(
+    "repair_rate", "repair rate", "Exponential, per hour.", about.EVENT_RATE, _mean_repair, lambda time, _: 1 / time
+)
 
 Delay = Annotated[float, BeforeValidator(_as_delay), WithJsonSchema({"anyOf": _DELAY_SCHEMA})]
 TimeRange = Annotated[
@@ -96,20 +105,27 @@ class Weibull(NamedTuple):
 class Element(Spec):
     """One part of a system: how it fails, how it is repaired and, for a standby source, how it is brought in."""
 
-    model_config = ConfigDict(json_schema_extra=_describe_stand_ins)
+    HINTS: ClassVar[Mapping[str, str]] = {
+        "life shape scale weibull": "a Weibull life is written wear = { life = 60000, shape = 4 }",
+        "probability": "say which: failure_probability, or reliability",
+    }
 
     failure_rate: Rate | None = about.key(
         "failure rate", about.RATE, "A constant rate, per hour.", None, stand_ins=mtbf()
     )
     wear: ElementWear | None = Field(default=None, description="A Weibull life, alone or beside failure_rate.")
-    failure_probability: Probability | None = Field(
-        default=None, description="That a new one is failed from the start."
+    failure_probability: Probability | None = about.key(
+        "failed at first",
+        about.PROBABILITY,
+        "That a new one is failed from the start.",
+        None,
+        stand_ins=(_RELIABILITY,),
     )
     converter: Annotated[Scenario, BeforeValidator(_scenario, json_schema_input_type=Scenario | str)] | None = Field(
         default=None, description="A converter scenario, or the name of its file."
     )
     repair_time: TimeOrNever = about.key(
-        "repair time", about.SHORT_TIME, "From a failure becoming known to a new element.", math.inf
+        "repair time", about.SHORT_TIME, "From a known failure to a new element.", math.inf, stand_ins=(_REPAIR_RATE,)
     )
     repair: Annotated[Literal["fixed", "exponential"], Choice] = Field(
         default="fixed", description="Whether repair_time is the time itself or the mean of an exponential one."
@@ -177,35 +193,12 @@ class Element(Spec):
         return self.failure_probability is not None and not (self.repaired or self.standby)
 
     @classmethod
-    def _stands_for(cls) -> dict[str, str]:
-        return {"mtbf": "failure_rate", "reliability": "failure_probability", "repair_rate": "repair_time"}
-
-    @classmethod
-    def _unknown(cls, key: str) -> str:
-        if key in ("life", "shape", "scale", "weibull"):
-            return "a Weibull life is written wear = { life = 60000, shape = 4 }"
-        if key == "probability":
-            return "say which: failure_probability, or reliability"
-        return super()._unknown(key)
-
-    @classmethod
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:
-        for key, field in cls._stands_for().items():
-            if key in data and field in data:
-                raise InputError(f"{key} = {shown(data[key])}: stands in for {field}; give only one of the two")
-        if "mtbf" in data:
-            life = bounded(units.hours, 0.1, 1e15, "a time of 0.1 hours or more; if it is a rate, use failure_rate")
-            data["failure_rate"] = 1 / checked("mtbf", data.pop("mtbf"), life)
-        if "reliability" in data:
-            from decimal import Decimal  # so that 0.999999999999 leaves 1e-12, with all its digits
-
-            reliability = checked("reliability", data.pop("reliability"), as_probability)
-            data["failure_probability"] = float(1 - Decimal(repr(reliability)))
+        if isinstance(data.get("mtbf"), list | tuple):
+            raise InputError(f"mtbf = {shown(data['mtbf'])}: must be one value; a list is for a converter's channels")
         if "repair_rate" in data:
-            rate = bounded(units.rate, 1e-15, 1e9, "a rate above 0, such as 0.1")
-            data["repair_time"] = as_time(1 / checked("repair_rate", data.pop("repair_rate"), rate))
             data.setdefault("repair", "exponential")
-        return data
+        return super()._rewrite(data)
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -245,6 +238,8 @@ def _check_wear(wear: ElementWear) -> None:
 
 class Logic(Spec):
     """When the system works, in one of three forms."""
+
+    RIVALS = ((("paths",), ("cut_sets",), ("works",)),)
 
     paths: Sets | None = Field(default=None, description="It works while all of any one of these lists work.")
     cut_sets: Sets | None = Field(default=None, description="It is down while all of any one of these lists are out.")

@@ -34,6 +34,15 @@ def names_in(formula: Formula | str) -> Iterator[str]:
             yield from names_in(part)
 
 
+def names_under(top: Formula | str, definitions: Mapping[str, Formula | str]) -> set[str]:
+    """The names that `top` depends on, through `definitions`, which come inputs first."""
+    used = set(names_in(top))
+    for name in reversed(list(definitions)):
+        if name in used:
+            used.update(names_in(definitions[name]))
+    return used
+
+
 def inputs_first(definitions: Mapping[str, Formula | str], what: str) -> list[str]:
     """The defined names, each after those that it mentions. A cycle among these `what` is refused, with its names."""
     done: dict[str, None] = {}
@@ -77,10 +86,7 @@ class Structure:
 
         `definitions` must come inputs first, and every name must be known.
         """
-        used = set(names_in(top))
-        for name in reversed(list(definitions)):
-            if name in used:
-                used.update(names_in(definitions[name]))
+        used = names_under(top, definitions)
         names = tuple(name for name in elements if name in used)
         nodes = {name: number for number, name in enumerate(names)}
         gates: list[Gate] = []

@@ -1,7 +1,7 @@
 """A system as a TOML file gives it, and a fault tree as an Open-PSA file does. The engines take either."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,11 +12,12 @@ from rotawatt.model.figures.stamp import FORMAT
 from rotawatt.model.system import expression
 from rotawatt.model.system.event_laws import EventLaws
 from rotawatt.model.system.sections import Element, Fleet, Logic, SystemMaintenance, SystemMission
-from rotawatt.model.system.structure import Formula, Structure, all_of, any_of, inputs_first, names_in
+from rotawatt.model.system.structure import Formula, Structure, all_of, any_of, inputs_first, names_under
 from rotawatt.model.tables import Format
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, LimitError, located, shown, suggest
-from rotawatt.model.values.spec import Spec, key_name
+from rotawatt.model.values.named import Named
+from rotawatt.model.values.spec import Spec
 
 
 class System(Spec):
@@ -38,19 +39,17 @@ class System(Spec):
     @cached_property
     def structure(self) -> Structure:
         """When the system is down."""
-        resolve = _resolver({"elements": self.elements, "groups": self.groups})
-        return Structure.of(self._top(resolve), self._groups(resolve), self.elements)
+        return Structure.of(self._top(), self._groups, self.elements)
 
     @cached_property
     def covered(self) -> dict[str, list[int]]:
         """By standby source: the success paths of its `standby_for`, a bit word each. It waits while one is whole."""
-        resolve = _resolver({"elements": self.elements, "groups": self.groups})
-        groups, numbers = self._groups(resolve), {name: number for number, name in enumerate(self.elements)}
+        numbers = {name: number for number, name in enumerate(self.elements)}
         found, needs = {}, {}
         for name, element in self.elements.items():
             if element.standby_for:
                 with located(f"elements.{name}.standby_for"):
-                    part = Structure.of(all_of([resolve(other) for other in element.standby_for]), groups, numbers)
+                    part = Structure.of(all_of([*map(self._resolve, element.standby_for)]), self._groups, numbers)
                     if (paths := part.path_matrix(limits.STANDBY_PATHS)) is None:
                         raise LimitError(f"has more than the limit of {limits.STANDBY_PATHS:,} success paths")
                 bits = [1 << numbers[other] for other in part.names]
@@ -62,48 +61,41 @@ class System(Spec):
     @property
     def unused_groups(self) -> list[str]:
         """The groups that neither [system] nor any `standby_for` comes to."""
-        resolve = _resolver({"elements": self.elements, "groups": self.groups})
-        used = set(names_in(self._top(resolve)))
-        used.update(resolve(name) for element in self.elements.values() for name in element.standby_for)
-        for name, formula in reversed(self._groups(resolve).items()):
-            if name in used:
-                used.update(names_in(formula))
+        covered = [self._resolve(name) for element in self.elements.values() for name in element.standby_for]
+        used = names_under(all_of([self._top(), *covered]), self._groups)
         return [name for name in self.groups if name not in used]
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **more: Any) -> Self:
         """A validated copy with some keys changed, as in `{"elements.diesel.repair_time": "2 d"}`."""
-        elements: dict[str, Any] = dict(self.elements)
-        groups, others = dict(self.groups), {}
-        for path, value in {**(changes or {}), **more}.items():
-            table, _, rest = path.partition(".")
-            given = {rest: value} if rest else value
-            if key_name(table) == "groups":
-                groups.update(given)
-            elif key_name(table) == "elements":
-                for inner, change in given.items():
-                    name, _, key = (inner, "", "") if inner in elements else inner.partition(".")
-                    change = {key: change} if key else change
-                    merged = isinstance(elements.get(name), Element) and isinstance(change, Mapping)
-                    with located(f"elements.{name}"):
-                        elements[name] = elements[name].replace(change) if merged else change
-            elif key_name(table) == "system":
-                others["system"] = given  # one form takes the place of another
-            else:
-                others[key_name(table)] = others.get(key_name(table), {}) | given if rest else given
-        tables = {name: getattr(self, name) for name in ("mission", "fleet", "maintenance")}
-        for name in tables.keys() & others.keys():
-            with located(name):
-                others[name] = tables[name].replace(others[name]) if isinstance(others[name], Mapping) else others[name]
-        return type(self)(**{"system": self.system, **tables, "groups": groups, "elements": elements, **others})
+        groups = {f"groups.{name}": text for name, text in self.groups.items()}
+        merging = self.model_copy(update={"elements": Named(self.elements)})
+        return merging._changed(groups | self._by_name(changes, more))
 
-    def _groups(self, resolve: Callable[[str], str]) -> dict[str, Formula | str]:
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        """Those of the elements and the groups, by their folded forms."""
+        known: dict[str, str] = {}
+        for table, names in (("elements", self.elements), ("groups", self.groups)):
+            for name in names:
+                if (folded := name.strip().casefold()) in known:
+                    raise InputError(f"{table}.{name}: this name is taken, by {shown(known[folded])}")
+                known[folded] = name
+        return known
+
+    def _resolve(self, name: str) -> str:
+        if (found := self._names.get(name.strip().casefold())) is None:
+            raise InputError(f"unknown name {shown(name)}; {suggest(name, self._names.values())}")
+        return found
+
+    @cached_property
+    def _groups(self) -> dict[str, Formula | str]:
         groups = {}
         for name, text in self.groups.items():
             with located(f"groups.{name}"):
-                groups[name] = expression.parse(text, resolve)
+                groups[name] = expression.parse(text, self._resolve)
         return {name: groups[name] for name in inputs_first(groups, "groups")}
 
-    def _top(self, resolve: Callable[[str], str]) -> Formula | str:
+    def _top(self) -> Formula | str:
         given = [key for key in Logic.model_fields if getattr(self.system, key) is not None]
         if len(given) != 1:
             raise InputError(
@@ -111,14 +103,14 @@ class System(Spec):
             )
         if self.system.works is not None:
             with located("system.works"):
-                return expression.parse(self.system.works, resolve)
+                return expression.parse(self.system.works, self._resolve)
         inner, outer = (any_of, all_of) if self.system.paths else (all_of, any_of)
         rows = []
         for number, names in enumerate(getattr(self.system, given[0]), 1):
             with located(f"system.{given[0]}[{number}]"):
                 if not names:
                     raise InputError("is empty, and must name at least one element")
-                rows.append(inner([resolve(name) for name in names]))
+                rows.append(inner([self._resolve(name) for name in names]))
         return outer(rows)
 
     @classmethod
@@ -152,23 +144,6 @@ class System(Spec):
             if self.mission.duration is None and not element.timeless:
                 raise InputError(f"mission.duration: is required, because the state of {shown(name)} depends on time")
         return self
-
-
-def _resolver(tables: Mapping[str, Mapping[str, Any]]) -> Callable[[str], str]:
-    """A function that finds a name among the keys of `tables`, in any letter case."""
-    known: dict[str, str] = {}
-    for table, names in tables.items():
-        for name in names:
-            if (folded := name.strip().casefold()) in known:
-                raise InputError(f"{table}.{name}: this name is taken, by {shown(known[folded])}")
-            known[folded] = name
-
-    def resolve(name: str) -> str:
-        if (folded := name.strip().casefold()) not in known:
-            raise InputError(f"unknown name {shown(name)}; {suggest(name, known.values())}")
-        return known[folded]
-
-    return resolve
 
 
 @dataclass(frozen=True, repr=False)

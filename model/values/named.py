@@ -47,9 +47,10 @@ class Named(Mapping[str, Table]):
 
     def _split(self, path: str, value: object) -> tuple[str, str]:
         """The name with which a dotted `path` begins, and the rest. A name may hold a dot itself, as "10.5 µF" does."""
-        for name in sorted(self, key=len, reverse=True):
-            if f"{path}.".startswith(f"{name}."):
-                return name, path[len(name) + 1 :]
+        parts = path.split(".")
+        for count in range(len(parts), 0, -1):
+            if (name := ".".join(parts[:count])) in self._tables:
+                return name, ".".join(parts[count:])
         name, *rest = [path] if isinstance(value, Spec) else re.split(r"\.(?=[a-z])", path, maxsplit=1)
         return name, "".join(rest)
 
