@@ -1,5 +1,6 @@
 """Threads and processes as pools of workers, which end when their work is no longer wanted."""
 
+import operator
 import os
 import signal
 import threading
@@ -8,9 +9,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from rotawatt.model.values.errors import WorkersLost
+
+Answer = TypeVar("Answer")
 
 _GRACE = 0.5  # seconds for which a closing pool waits for its threads
 _GLANCE = 0.2  # seconds; on Windows, a wait without end is deaf to Ctrl-C
@@ -64,6 +67,13 @@ def threads(count: int) -> Iterator[Pool]:
         closing.set()
         executor.shutdown(wait=False, cancel_futures=True)
         wait(running.copy(), _GRACE)
+
+
+def aside(work: Callable[[], Answer]) -> Answer:
+    """`work()` in a thread, so that Ctrl-C is heard here even within a long call of compiled code."""
+    with threads(1) as pool:
+        answer: Answer = pool.start(operator.call, work)()
+    return answer
 
 
 @contextmanager

@@ -1,18 +1,19 @@
 """The survivability of a control network: the one call that checks the question and puts the solvers to it."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any, Unpack
 
 from rotawatt.model.figures.sampling import Sampling, SamplingOptions
 from rotawatt.model.network.attack import Attack, as_index, candidates_from, choice, countable
-from rotawatt.model.network.findings import Curve, Structure, why_stopped
+from rotawatt.model.network.findings import Structure
 from rotawatt.model.network.graph import Candidate, Network, listed
-from rotawatt.model.network.result import Survivability
+from rotawatt.model.network.result import Curves, Survivability
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError, LimitError, WorkersLost, located, shown
+from rotawatt.model.values.errors import STOPS, InputError, LimitError, located, shown, why_stopped
 from rotawatt.model.values.spec import checked, whole
 from rotawatt.readers.network.edges import read_candidates
 from rotawatt.readers.network.load import load_network
@@ -102,11 +103,14 @@ def survivability(
 
     evaluate = Evaluator(method, sampling)
     share, design = evaluate(graph_of(attack), attack.hits), None
+    known = {"as given": Structure.of(attack, (), share)}
     if required is not None and not share.stopped:
-        design = Designer(attack, offers, evaluate).design(Structure.of(attack, (), share), required)
+        design = Designer(attack, offers, evaluate).design(known["as given"], required)
+        if design.final.added:
+            known["with added links"] = design.final
     settings: dict[str, Any] = {"require": required, "candidates": offered, "max_hits": max_hits, "method": method}
     settings |= {"runs": sampling.runs, "precision": sampling.precision, "names": network.names}
-    sweep = partial(_sweep, attack, counts, sampling)
+    sweep = partial(_curves, attack, [] if share.stopped or (design and design.stopped) else counts, sampling, known)
     return Survivability(attack, share, design, sweep, sampling.seed, settings)
 
 
@@ -148,16 +152,20 @@ def _hit_counts(attack: Attack, max_hits: int | None) -> list[int]:
     return sorted(spaced - {attack.hits})
 
 
-def _sweep(attack: Attack, counts: Sequence[int], sampling: Sampling, added: Sequence[Candidate]) -> Curve:
+def _curves(
+    attack: Attack, counts: Sequence[int], sampling: Sampling, known: Mapping[str, Structure]
+) -> tuple[Curves, str | None]:
+    """The `known` structures under the other `counts` of hits too, and why that was cut short, if it was."""
     from rotawatt.solvers.network.share import Evaluator, graph_of
 
     evaluate = Evaluator("auto", sampling, CURVE_EFFORT).whole()
-    graph, points = graph_of(attack, [link.ends for link in added]), {}
+    curves = {name: {attack.hits: point} for name, point in known.items()}
     try:
-        for hits in counts:
-            points[hits] = Structure.of(replace(attack, hits=hits), added, evaluate(graph, hits))
-    except (KeyboardInterrupt, WorkersLost) as stop:
+        for (name, point), hits in product(known.items(), counts):
+            share = evaluate(graph_of(attack, [link.ends for link in point.added]), hits)
+            curves[name][hits] = Structure.of(replace(attack, hits=hits), point.added, share)
+    except STOPS as stop:
         if not sampling.interruptible:
             raise
-        return Curve(points, why_stopped(stop))
-    return Curve(points)
+        return curves, why_stopped(stop)
+    return curves, None

@@ -88,15 +88,6 @@ class Attack:
         """The paper's m: how many things can be hit."""
         return len(self.network.links) + self.hit_nodes * len(self.network.nodes)
 
-    def unreached(self) -> list[int]:
-        """The objects that no source reaches, even before a hit."""
-        import networkx as nx
-
-        graph: Any = nx.Graph(list(self.network.links))
-        graph.add_nodes_from(self.sources)
-        reached = {node for layer in nx.bfs_layers(graph, self.sources) for node in layer}
-        return [node for node in self.objects if node not in reached]
-
     def factor(self, added: int = 0) -> float:
         """What the share is multiplied by to give the index (equation 11), with `added` more links."""
         return spared(self.law, self.elements + added, self.hits)

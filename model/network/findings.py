@@ -22,7 +22,7 @@ class Share(NamedTuple):
 
     mean: Estimate
     runs: int | None
-    intact: int  # objects reached before any hit
+    apart: list[int]  # the objects that no source reaches, even before a hit
     if_lost: NDArray[np.float64]  # (value, low, high) over the hit sets that hold the element
     alone: NDArray[np.int64]  # objects cut off by the element's loss and no other
     stopped: str | None = None  # why the work was cut short, if it was
@@ -70,18 +70,6 @@ class Design(NamedTuple):
     cheapest: Structure | None
     ranked_on_sample: bool
     stopped: str | None = None  # why the search was cut short, if it was
-
-
-class Curve(NamedTuple):
-    """The figures against the number of hits; with a reason, if some points are lacking."""
-
-    points: dict[int, Structure]
-    stopped: str | None = None
-
-
-def why_stopped(stop: BaseException) -> str:
-    """How a note begins on work that Ctrl-C, or the loss of the workers, has cut short."""
-    return "Interrupted" if isinstance(stop, KeyboardInterrupt) else f"Stopped, as {stop}"
 
 
 def verdict(design: Design, network: Network) -> Iterator[str]:

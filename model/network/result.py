@@ -12,17 +12,16 @@ from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.figures.summary import Rows, Summary, Viewable, counted
 from rotawatt.model.network.attack import Attack
-from rotawatt.model.network.findings import Curve, Design, Share, Structure, figure_text, verdict
-from rotawatt.model.network.graph import Candidate, Network, listed
+from rotawatt.model.network.findings import Design, Share, Structure, figure_text, verdict
+from rotawatt.model.network.graph import Network, listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
 WEAK_LINKS_SHOWN = 8
 
-
-Sweep = Callable[[Sequence[Candidate]], Curve]
-"""The figures against the number of hits, with some links added."""
+Curves = Mapping[str, Mapping[int, Structure]]
+"""The figures against the number of hits: "as given" and, if there are any, "with added links"."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +31,7 @@ class Survivability(Viewable):
     _attack: Attack
     _share: Share
     _design: Design | None
-    _sweep: Sweep
+    _sweep: Callable[[], tuple[Curves, str | None]]  # it also says why some points are lacking, if they are
     _seed: int
     _settings: Mapping[str, Any]
 
@@ -126,20 +125,17 @@ class Survivability(Viewable):
         return self._stop() is not None
 
     @cached_property
-    def _swept(self) -> dict[str, Curve]:
-        """Found on first use, as they cost more than all the rest; and not at all once the work is cut short."""
-        known = {"as given": Structure.of(self._attack, (), self._share)}
-        if self._design and self._design.final.added:
-            known["with added links"] = self._design.final
-        curves, stopped = {}, self._share.stopped or (self._design.stopped if self._design else None)
-        for name, point in known.items():
-            points, stopped = Curve({}, stopped) if stopped else self._sweep(point.added)
-            curves[name] = Curve(dict(sorted({**points, self.hits: point}.items())), stopped)
-        return curves
+    def _swept(self) -> tuple[Curves, str | None]:
+        """Found on first use, as they cost more than all the rest."""
+        return self._sweep()
 
     @property
-    def _curves(self) -> dict[str, Mapping[int, Structure]]:
-        return {name: curve.points for name, curve in self._swept.items()}
+    def _curves(self) -> Curves:
+        return {name: dict(sorted(curve.items())) for name, curve in self._swept[0].items()}
+
+    @property
+    def _intact_share(self) -> float:
+        return (len(self._attack.objects) - len(self._share.apart)) / len(self._attack.objects)
 
     def _stop(self) -> str | None:
         """A sentence on what was cut short, if anything was."""
@@ -148,7 +144,7 @@ class Survivability(Viewable):
             return f"{self._share.stopped}: this is a partial estimate, and {lacking} left out."
         if self._design and self._design.stopped:
             return f"{self._design.stopped}: these are the links found so far, and the curve is left out."
-        why = next(filter(None, (curve.stopped for curve in self._swept.values())), None)
+        why = self._swept[1]
         return why and f"{why}: the curve lacks some points."
 
     def _ranking(self) -> list[int]:
@@ -185,7 +181,7 @@ class Survivability(Viewable):
             "runs": self._share.runs,
             "element_count": self._attack.elements,
             "combinations": self._combinations(),
-            "intact_share": self._share.intact / len(self._attack.objects),
+            "intact_share": self._intact_share,
             "met": self.met,
             "added": self.added,
             "cost": design.final.cost if design else 0.0,
@@ -229,10 +225,9 @@ class Survivability(Viewable):
         return rows
 
     def _weak_rows(self) -> Rows:
-        intact = self._share.intact / len(self._attack.objects)
         rows = [["costliest to lose", "share if it is hit", "objects it alone cuts off"]]
         for element in self._ranking()[:WEAK_LINKS_SHOWN]:
-            if (share := Estimate(*self._share.if_lost[element])).value < intact:
+            if (share := Estimate(*self._share.if_lost[element])).value < self._intact_share:
                 name = "node " * (len(ends := self._ends(element)) == 1) + self.network.title(ends)
                 rows.append([name, figure_text(share), str(self._share.alone[element])])
         return rows
@@ -249,8 +244,8 @@ class Survivability(Viewable):
         runs, asked = self._share.runs, self._settings["precision"]
         if runs and asked and not self._share.stopped and self.connected_share.precision > asked:
             notes.append(f"A precision of {100 * asked:g}% was not reached within {runs:,} draws.")
-        if apart := len(self._attack.objects) - self._share.intact:
-            which = f"{counted(apart, 'object')} ({listed(self.network.ids(self._attack.unreached()))})"
+        if apart := self._share.apart:
+            which = f"{counted(len(apart), 'object')} ({listed(self.network.ids(apart))})"
             notes.append(f"Even before a hit, no source reaches {which}; the share counts that.")
         return [*notes, *self.network.notes]
 

@@ -28,6 +28,15 @@ class WorkersLost(ConnectionError):
     """The processes or the cluster that did the work are gone. The command line says so and exits with 1."""
 
 
+STOPS = KeyboardInterrupt, WorkersLost
+"""What cuts work short, and leaves a partial result."""
+
+
+def why_stopped(stop: BaseException) -> str:
+    """How a note on one of the `STOPS` begins."""
+    return "Interrupted" if isinstance(stop, KeyboardInterrupt) else f"Stopped, as {stop}"
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place`, such as a file name, in front of every line of an `InputError` raised inside."""

@@ -9,23 +9,14 @@ import numpy as np
 
 from rotawatt.model.figures.sampling import Progress
 from rotawatt.model.network.attack import Attack
-from rotawatt.model.network.findings import ROUNDING, Design, Step, Structure, why_stopped
+from rotawatt.model.network.findings import ROUNDING, Design, Step, Structure
 from rotawatt.model.network.graph import Candidate
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import WorkersLost
+from rotawatt.model.values.errors import STOPS, why_stopped
+from rotawatt.solvers.chunks import spans
 from rotawatt.solvers.network import kernels
 from rotawatt.solvers.network.kernels import Floats, Graph, Ints, Scratch
-from rotawatt.solvers.network.share import (
-    CHUNK_STEPS,
-    SAMPLE_STEPS,
-    Evaluator,
-    count_all,
-    graph_of,
-    nth_set,
-    searches,
-    size,
-    spans,
-)
+from rotawatt.solvers.network.share import CHUNK_STEPS, SAMPLE_STEPS, Evaluator, count_all, graph_of, nth_set
 
 RANKING_RUNS = 50_000
 STEPS_IN_VAIN = 20  # shown on the way to a requirement that cannot be met
@@ -53,7 +44,7 @@ class Designer:
             return Design(required, (), start, None, start, False)
         try:
             return self._search(start, required)
-        except (KeyboardInterrupt, WorkersLost) as stop:
+        except STOPS as stop:
             if not self.interruptible:
                 raise
             final = self.steps[-1].after if self.steps else start
@@ -126,7 +117,7 @@ class Designer:
 
     def _ranking_steps(self, graph: Graph, share: float) -> int:
         """About the steps that one hit set costs: a search, and a row of gains for each node that is cut off."""
-        return size(graph) + int((1 - share) * len(graph.is_object) ** 2 / 8)
+        return graph.size + int((1 - share) * len(graph.is_object) ** 2 / 8)
 
     def _prune(self, chosen: Sequence[int], current: Structure, goal: float) -> Iterator[Step]:
         """Drop each link that `goal` does not need, the dearest first."""
@@ -173,7 +164,7 @@ class Designer:
     def _exact_forecast(self, chosen: Sequence[int]) -> Floats:
         graph, hits, objects = self._graph(chosen), self.attack.hits, len(self.attack.objects)
         share, one_hit_less = (_reached(graph, count) / objects for count in (hits, hits - 1))
-        gains = _count_gains(graph, hits, size(graph))
+        gains = _count_gains(graph, hits, graph.size)
         return self._indexes(graph, share, one_hit_less, gains, math.comb(graph.elements, hits))
 
 
@@ -192,17 +183,17 @@ def _extensible(costs: Sequence[float], budget: float) -> Iterator[tuple[int, ..
 def _reached(graph: Graph, hits: int) -> float:
     """The mean number of objects reached, exactly."""
     if hits == 0:
-        return kernels.count_intact(graph, Scratch.of(graph))
-    return int(count_all(graph, hits, 0, searches(graph, hits))[-1]) / math.comb(graph.elements, hits)
+        return kernels.search(graph, Scratch.of(graph), graph.is_object)
+    return int(count_all(graph, hits, 0, graph.searches(hits))[-1]) / math.comb(graph.elements, hits)
 
 
 def _count_gains(graph: Graph, hits: int, steps_per_set: int, progress: Progress | None = None) -> Ints:
     nodes, work = len(graph.is_object), Scratch.of(graph)
     gains, ones = np.zeros((nodes, nodes), np.int64), np.ones(nodes, np.int64)
-    for first, count in spans(searches(graph, hits), 1 + 20 * CHUNK_STEPS // (steps_per_set * graph.elements)):
+    for first, count in spans(graph.searches(hits), 1 + 20 * CHUNK_STEPS // (steps_per_set * graph.elements)):
         kernels.count_gains(graph, work, nth_set(first, hits - 1, graph.elements - 1), count, ones, gains)
         if progress:
-            progress(first + count, searches(graph, hits))
+            progress(first + count, graph.searches(hits))
     return gains
 
 

@@ -4,13 +4,14 @@ One depth-first search finds what every further single hit would cut off (Tarjan
 cut vertices for nodes). So a set of l - 1 hits settles all the sets of l hits that contain it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rotawatt.solvers.draws import history_key, uniform
-from rotawatt.solvers.jit import helper, kernel
+from rotawatt.solvers.jit import helper, kernel, shared
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -28,6 +29,15 @@ class Graph(NamedTuple):
     sources: Ints
     links: int
     elements: int
+
+    @property
+    def size(self) -> int:
+        """The steps of one search."""
+        return self.links + len(self.is_object)
+
+    def searches(self, hits: int) -> int:
+        """How many searches cover every set of one or more `hits`."""
+        return math.comb(self.elements - 1, hits - 1)
 
 
 class Scratch(NamedTuple):
@@ -48,21 +58,15 @@ class Scratch(NamedTuple):
         return cls(*np.zeros((2, graph.links + nodes), np.int64), *np.zeros((6, nodes), np.int64))
 
 
-@helper
-def _fill(array: Ints, value: int) -> None:
-    for index in range(len(array)):
-        array[index] = value
-
-
-@helper
-def _search(graph: Graph, work: Scratch, weight: Ints) -> int:
+@shared
+def search(graph: Graph, work: Scratch, weight: Ints) -> int:
     """The weight of the nodes that the sources reach. `work.loss` gets the weight that each element alone holds on.
 
     The sources hang on an imagined root that is numbered 0 and cannot be hit. `work.seen` is 0 where not reached.
     """
     dead, loss, seen, low, below, cursor, entry, stack = work
-    _fill(seen, 0)
-    _fill(loss, 0)
+    seen[:] = 0
+    loss[:] = 0
     clock = reached = 0
     for source in graph.sources:
         if seen[source] or dead[graph.links + source]:
@@ -142,7 +146,7 @@ def count_reached(graph: Graph, work: Scratch, chosen: Ints, count: int, totals:
     """
     for _ in range(count):
         _mark(work, chosen, 1)
-        reached = _search(graph, work, graph.is_object)
+        reached = search(graph, work, graph.is_object)
         total = 0
         for last in range(chosen[-1] + 1 if len(chosen) else 0, graph.elements):
             totals[last] += reached - work.loss[last]
@@ -165,7 +169,7 @@ def sample_lost(
     """
     for run in range(first, first + count):
         _draw(graph, work, chosen, history_key(seed, run))
-        before = intact - _search(graph, work, graph.is_object)
+        before = intact - search(graph, work, graph.is_object)
         total = 0
         for last in range(graph.elements):
             if not work.dead[last]:
@@ -206,7 +210,7 @@ def _flood(graph: Graph, work: Scratch, seen: Ints, node: int, tail: int) -> int
 def _credit(graph: Graph, work: Scratch, times: int, gains: Ints) -> None:
     """Add to gains[v, u], `times` over, the objects that a link from a reached u to a cut-off v would bring back."""
     seen, reached, tail = work.low, work.below, 0  # free between searches
-    _fill(seen, 0)
+    seen[:] = 0
     for source in graph.sources:
         tail = _flood(graph, work, seen, source, tail)
     for node in range(len(seen)):
@@ -238,7 +242,7 @@ def count_gains(graph: Graph, work: Scratch, chosen: Ints, count: int, ones: Int
     """`_credit` over the sets of `count_reached`. The last hits that move no node are credited together."""
     for _ in range(count):
         _mark(work, chosen, 1)
-        _search(graph, work, ones)
+        search(graph, work, ones)
         harmless = 0
         for last in range(chosen[-1] + 1 if len(chosen) else 0, graph.elements):
             if work.loss[last] or _is_cut_off(graph, work, last):
@@ -259,9 +263,3 @@ def sample_gains(graph: Graph, work: Scratch, chosen: Ints, seed: np.uint64, cou
         _draw(graph, work, chosen, history_key(seed, run))
         _credit(graph, work, 1, gains)
         _mark(work, chosen, 0)
-
-
-@kernel
-def count_intact(graph: Graph, work: Scratch) -> int:
-    """The objects reached before any hit. `work.loss` is left with what each element alone would cut off."""
-    return _search(graph, work, graph.is_object)

@@ -1,7 +1,7 @@
 """The connected share of a network: counted over every hit set, or sampled."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,10 +10,10 @@ import numpy as np
 from rotawatt.model.figures.estimate import TAIL, Estimate, Z
 from rotawatt.model.figures.sampling import Sampling
 from rotawatt.model.network.attack import Attack, countable
-from rotawatt.model.network.findings import Share, why_stopped
+from rotawatt.model.network.findings import Share
 from rotawatt.model.network.graph import Pair
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import WorkersLost
+from rotawatt.model.values.errors import STOPS, WorkersLost, why_stopped
 from rotawatt.solvers.chunks import Gathered, gather
 from rotawatt.solvers.network import kernels
 from rotawatt.solvers.network.kernels import Floats, Graph, Ints, Scratch
@@ -37,16 +37,6 @@ def graph_of(attack: Attack, added: Sequence[Pair] = ()) -> Graph:
     return Graph(*arrays, len(ends) // 2, attack.elements + len(added))
 
 
-def size(graph: Graph) -> int:
-    """The steps of one search."""
-    return graph.links + len(graph.is_object)
-
-
-def searches(graph: Graph, hits: int) -> int:
-    """How many searches cover every set of one or more `hits`."""
-    return math.comb(graph.elements - 1, hits - 1)
-
-
 def nth_set(rank: int, length: int, pool: int) -> Ints:
     """Set number `rank`, in colexicographic order, of `length` elements below `pool`."""
     chosen = np.arange(length, dtype=np.int64)
@@ -56,11 +46,6 @@ def nth_set(rank: int, length: int, pool: int) -> Ints:
             rank, length = rank - before, length - 1
             chosen[length] = pool
     return chosen
-
-
-def spans(total: int, chunk: int) -> Iterator[tuple[int, int]]:
-    """`total` things as (first, count), `chunk` at a time."""
-    return ((first, min(chunk, total - first)) for first in range(0, total, chunk))
 
 
 def count_all(graph: Graph, hits: int, first: int, count: int) -> Ints:
@@ -81,14 +66,14 @@ class Evaluator:
 
     def __call__(self, graph: Graph, hits: int) -> Share:
         work = Scratch.of(graph)
-        intact, objects = kernels.count_intact(graph, work), int(graph.is_object.sum())
+        intact, objects = kernels.search(graph, work, graph.is_object), int(graph.is_object.sum())
         runs = stopped = None
         if hits == 0 or intact == 0:
             table = np.full((graph.elements + 1, 3), intact / objects)
         elif self._counts_all(graph, hits):
             try:
                 table = self._count(graph, hits, objects)
-            except (KeyboardInterrupt, WorkersLost) as stop:
+            except STOPS as stop:
                 if not self.sampling.interruptible or (isinstance(stop, WorkersLost) and self.method == "exact"):
                     raise
                 # The sets are counted in order, so those done so far are no fair sample of them all.
@@ -98,7 +83,8 @@ class Evaluator:
             drawn = self._sample(graph, hits, intact, objects)
             table, runs = _intervals(drawn.total, intact, objects), int(drawn.total[-1, 0])
             stopped = drawn.why
-        return Share(Estimate(*table[-1].tolist()), runs, intact, table[:-1], work.loss[: graph.elements], stopped)
+        apart = np.flatnonzero(graph.is_object * (work.seen == 0)).tolist()
+        return Share(Estimate(*table[-1].tolist()), runs, apart, table[:-1], work.loss[: graph.elements], stopped)
 
     def whole(self) -> "Evaluator":
         """The same for the steps of a search, which must be whole, and too many to send each small one away."""
@@ -110,11 +96,11 @@ class Evaluator:
     def _counts_all(self, graph: Graph, hits: int) -> bool:
         insist = self.method == "exact"
         return self.method != "fast" and countable(
-            graph.elements, size(graph), hits, effort=self.effort**2, insist=insist
+            graph.elements, graph.size, hits, effort=self.effort**2, insist=insist
         )
 
     def _count(self, graph: Graph, hits: int, objects: int) -> Floats:
-        runs, chunk = searches(graph, hits), 1 + CHUNK_STEPS // size(graph)
+        runs, chunk = graph.searches(hits), 1 + CHUNK_STEPS // graph.size
         totals = gather(
             partial(count_all, graph, hits),
             replace(self._where(runs, chunk), precision=None, interruptible=False),
@@ -123,15 +109,15 @@ class Evaluator:
             precision=lambda _: math.inf,
             threads=True,
         ).total
-        shares = totals / (searches(graph, hits) * objects)
+        shares = totals / (graph.searches(hits) * objects)
         shares[-1] = int(totals[-1]) / (math.comb(graph.elements, hits) * objects)
         return np.repeat(shares[:, None], 3, axis=1)
 
     def _sample(self, graph: Graph, hits: int, intact: int, objects: int) -> Gathered[Floats]:
-        usual = max(100, int(self.effort * min(RUNS, SAMPLE_STEPS // size(graph))))
+        usual = max(100, int(self.effort * min(RUNS, SAMPLE_STEPS // graph.size)))
         runs = self.sampling.runs or usual * (100 if self.sampling.precision else 1)
-        limits.require(runs * size(graph), limits.NETWORK_SAMPLED_STEPS, "steps to sample", "ask for fewer runs")
-        chunk = max(100, min(5_000, CHUNK_STEPS // size(graph)))
+        limits.require(runs * graph.size, limits.NETWORK_SAMPLED_STEPS, "steps to sample", "ask for fewer runs")
+        chunk = max(100, min(5_000, CHUNK_STEPS // graph.size))
         return gather(
             partial(_sample_chunk, graph, hits, intact, self.sampling.seed),
             self._where(runs, chunk),

@@ -1,13 +1,12 @@
 """From gates to a binary decision diagram, with OxiDD. The order of the variables decides its size."""
 
-import logging
 import os
 import tempfile
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import reduce
+from operator import xor
 from pathlib import Path
 
 import numpy as np
@@ -19,25 +18,8 @@ from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, LimitError
 from rotawatt.solvers.system.diagram import Diagram
 
-log = logging.getLogger("rotawatt")
-
 _TRIAL_NODES = 400_000
 _STACK = "OXIDD_STACK_SIZE"
-_QUIET_SECONDS = 2.0
-
-
-class _Progress:
-    """Says every few seconds how far a diagram has come, so that a slow one does not look stuck."""
-
-    def __init__(self, structure: Structure) -> None:
-        self._gates, self._said, self.attempt = len(structure.gates), time.monotonic(), 0
-
-    def __call__(self, gate: int, manager: BDDManager) -> None:
-        if time.monotonic() - self._said >= _QUIET_SECONDS:
-            self._said = time.monotonic()
-            place = f"try {self.attempt}, gate {gate + 1:,} of {self._gates:,}"
-            nodes = f"{manager.approx_num_inner_nodes():,} of at most {limits.DIAGRAM_NODES:,} nodes"
-            log.info("Building the decision diagram: %s, %s.", place, nodes)
 
 
 def build(structure: Structure, advice: str = "") -> Diagram:
@@ -46,30 +28,29 @@ def build(structure: Structure, advice: str = "") -> Diagram:
     Every order gets a short trial. If none finishes, the one that got furthest gets the whole limit of nodes, and
     then the file's own order does.
     """
-    orders, progress = _orders(structure), _Progress(structure)
-    reached = _trials(structure, orders, progress)
+    reached = _trials(structure)
     if isinstance(reached, Diagram):
         return reached
-    for place in dict.fromkeys([reached.index(max(reached)), 0]):
-        if isinstance(outcome := _attempt(structure, orders[place], limits.DIAGRAM_NODES, progress), Diagram):
+    for order in dict.fromkeys([max(reached, key=reached.__getitem__), next(iter(reached))]):
+        if isinstance(outcome := _attempt(structure, order, limits.DIAGRAM_NODES), Diagram):
             return outcome
     raise LimitError(f"the decision diagram needs more than the limit of {limits.DIAGRAM_NODES:,} nodes", advice)
 
 
 def build_quickly(structure: Structure) -> Diagram | None:
     """The diagram, if some order's short trial gives it."""
-    outcome = _trials(structure, _orders(structure), _Progress(structure))
+    outcome = _trials(structure)
     return outcome if isinstance(outcome, Diagram) else None
 
 
-def _trials(structure: Structure, orders: list[tuple[int, ...]], progress: _Progress) -> Diagram | list[int]:
+def _trials(structure: Structure) -> Diagram | dict[tuple[int, ...], int]:
     """The first diagram that a short trial gives or else, by order, the gates that were done."""
-    reached = []
-    for order in orders:
-        outcome = _attempt(structure, order, min(_TRIAL_NODES, limits.DIAGRAM_NODES), progress)
+    reached = {}
+    for order in _orders(structure):
+        outcome = _attempt(structure, order, min(_TRIAL_NODES, limits.DIAGRAM_NODES))
         if isinstance(outcome, Diagram):
             return outcome
-        reached.append(outcome)
+        reached[order] = outcome
     return reached
 
 
@@ -100,18 +81,15 @@ def _depth_first(structure: Structure, arrange: Callable[[Sequence[int]], Sequen
     return tuple(node for node in seen if node < count)
 
 
-def _attempt(structure: Structure, order: Sequence[int], capacity: int, progress: _Progress) -> Diagram | int:
+def _attempt(structure: Structure, order: Sequence[int], capacity: int) -> Diagram | int:
     """The diagram or, if `capacity` nodes do not hold it, the number of gates that were done."""
     manager = _manager(capacity, len(order))
-    progress.attempt += 1
     manager.add_vars(len(order))
     last_use = {node: number for number, gate in enumerate(structure.gates) for node in gate.inputs}
     most_events = 2 if capacity < limits.DIAGRAM_NODES else 12  # collections: more mean a slow order
     functions = {element: manager.var(level) for level, element in enumerate(order)}
     for number, gate in enumerate(structure.gates):
-        top = _fitted(
-            manager, gate, [functions[node] for node in gate.inputs], capacity, partial(progress, number, manager)
-        )
+        top = _fitted(manager, gate, [functions[node] for node in gate.inputs], capacity)
         if top is None or manager.gc_count() > most_events:
             return number
         functions[len(order) + number] = top
@@ -132,39 +110,32 @@ def _manager(capacity: int, levels: int) -> BDDManager:
         del os.environ[_STACK]
 
 
-def _fitted(
-    manager: BDDManager, gate: Gate, inputs: list[BDDFunction], capacity: int, tell: Callable[[], None]
-) -> BDDFunction | None:
+def _fitted(manager: BDDManager, gate: Gate, inputs: list[BDDFunction], capacity: int) -> BDDFunction | None:
     """A gate's function, or None if there is no room. It gets a second try if dead nodes had taken much of that."""
     before = manager.approx_num_inner_nodes()
     with suppress(DDMemoryError):
-        return _apply(manager, gate, inputs, tell)
+        return _apply(manager, gate, inputs)
     if before > capacity / 4:
         manager.gc()
         if capacity - manager.num_inner_nodes() > 1.5 * (capacity - before):
             with suppress(DDMemoryError):
-                return _apply(manager, gate, inputs, tell)
+                return _apply(manager, gate, inputs)
     return None
 
 
-def _apply(manager: BDDManager, gate: Gate, inputs: list[BDDFunction], tell: Callable[[], None]) -> BDDFunction:
+def _apply(manager: BDDManager, gate: Gate, inputs: list[BDDFunction]) -> BDDFunction:
     if gate.kind == "not":
         return ~inputs[0]
     inputs = sorted(inputs, key=lambda function: -(function.node_level() or 0))  # each then goes on top of the last
     false = manager.false()
     if gate.kind == "xor":
-        odd = false
-        for function in inputs:
-            odd ^= function
-            tell()
-        return odd
+        return reduce(xor, inputs, false)
     reached = {0: manager.true()}  # by k: at least k of the inputs so far are true
     for seen, function in enumerate(inputs, 1):
         fewest = max(1, gate.least - (len(inputs) - seen))
         for count in range(min(seen, gate.least), fewest - 1, -1):
             reached[count] = function.ite(reached[count - 1], reached.get(count, false))
         reached.pop(fewest - 2, None)
-        tell()
     return reached.get(gate.least, false)
 
 

@@ -35,21 +35,10 @@ def solve(supply: Supply, diagram: Diagram, curves: Curves, mission_only: bool) 
     if service_life != duration:
         served, spent = _curve(supply, diagram, laws, curves, service_life, slice(-1, None))
     unreliability, size = Estimate(*points[-1, 1:].tolist()), supply.fleet.size
-    birnbaum = diagram.birnbaum(parts[:, 0])
-    ranking = [
-        ElementFigures(
-            name,
-            failures=Estimate(*failures).scaled(size),
-            replacements=_NEVER,
-            probability=Estimate(*chance),
-            birnbaum=gain,
-            fussell_vesely=min(1.0, gain * chance[0] / unreliability.value) if unreliability.value else None,
-        )
-        for name, chance, failures, gain in zip(
-            supply.elements, parts.tolist(), spent.tolist(), birnbaum.tolist(), strict=True
-        )
-    ]
-    result = SystemResult(supply, "exact", unreliability, ranked(ranking, supply.elements), nodes=diagram.size)
+    failures = [Estimate(*row).scaled(size) for row in spent.tolist()]
+    chances = [Estimate(*row) for row in parts.tolist()]
+    ranking = ranking_of(supply, diagram, unreliability.value, failures, [_NEVER] * len(chances), chances)
+    result = SystemResult(supply, "exact", unreliability, ranking, nodes=diagram.size)
     result = replace(result, points=points if len(points) > 1 else None)
     result = replace(result, fleet_failures=Estimate(*served[-1, 1:].tolist()).scaled(size))
     if supply.mission.duration is None or not supply.structure.coherent:
@@ -60,6 +49,21 @@ def solve(supply: Supply, diagram: Diagram, curves: Curves, mission_only: bool) 
     if not ageing:
         return replace(result, unavailability=unreliability)
     return _with_integrals(result, diagram, laws, duration, mission_only)
+
+
+def ranking_of(
+    supply: Supply,
+    diagram: Diagram,
+    down: float,
+    failures: list[Estimate],
+    replacements: list[Estimate],
+    chances: list[Estimate],
+) -> list[ElementFigures]:
+    """The elements' figures and importances, where they are out with these `chances` and the system with `down`."""
+    gains = diagram.birnbaum(np.array([chance.value for chance in chances])).tolist()
+    shares = [min(1.0, gain * one.value / down) if down else None for gain, one in zip(gains, chances, strict=True)]
+    rows = zip(supply.elements, failures, replacements, chances, gains, shares, strict=True)
+    return ranked((ElementFigures(name, None, *figures) for name, *figures in rows), supply.elements)
 
 
 def ever_down(supply: Supply, diagram: Diagram, converters: Mapping[str, float]) -> float:

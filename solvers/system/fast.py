@@ -62,15 +62,15 @@ class Histories:
         most_events = np.zeros(count + 1, np.int64)
         most_events[:followed] = self.most_events
         most_events[-1] = limits.SYSTEM_EVENTS_PER_HISTORY
-        times = self.converters.times(first, count, endless=followed > 0)
-        while True:  # a history that ran out of converter lives is wrong, so all are run again with more
+        # A history that ran out of converter lives is wrong, so all are run again with more.
+        for table, lives in self.converters.tables(first, count, endless=followed > 0):
             rows = records.zeros(Outcome, count)
             sums = np.zeros((len(self.plant.parts), 7))
             plant = fresh(self.plant)
             crews = records.zeros(Crews)[0]
-            needed = histories.simulate(plant, crews, np.uint64(self.seed), first, most_events, times.table, rows, sums)
+            needed = histories.simulate(plant, crews, np.uint64(self.seed), first, most_events, table, rows, sums)
             if needed < 0:
                 raise LimitError(f"a history has more than the limit of {limits.SYSTEM_EVENTS_PER_HISTORY:,} events")
-            if needed <= times.lives:
+            if needed <= lives:
                 return records.array(rows), sums
-            times.draw_more_lives()
+        raise LimitError(f"a history has more than the limit of {limits.CONVERTER_RENEWALS:,} lives of one converter")

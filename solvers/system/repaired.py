@@ -10,11 +10,11 @@ import numpy as np
 
 from rotawatt.model.figures.estimate import Estimate, bounded_by
 from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.system.ranking import ElementFigures, ranked
 from rotawatt.model.system.result import SystemResult
 from rotawatt.model.system.system import Supply, crews_of, horizons
 from rotawatt.model.values import limits
 from rotawatt.solvers.system.diagram import Diagram
+from rotawatt.solvers.system.exact import ranking_of
 from rotawatt.solvers.system.laws import Laws, repairs_to_settle
 from rotawatt.solvers.system.quadrature import ROUNDING, integrate
 
@@ -50,24 +50,10 @@ def solve(supply: Supply, diagram: Diagram) -> SystemResult:
     _, served, spent = mission if service_life == duration else _integrals(laws, diagram, service_life)
     failed, sound = laws.at(np.array([duration]))
     down, still_out = diagram.probability(failed, sound)[0], laws.at(np.array([service_life]))[0][:, 0]
-    rows = [
-        ElementFigures(
-            name,
-            failures=bounded_by(size * failures, ROUNDING),
-            replacements=bounded_by(size * max(0.0, failures - out) if element.repaired else 0.0, 1e-6),
-            probability=bounded_by(chance, ROUNDING, 1),
-            birnbaum=gain,
-            fussell_vesely=min(1.0, gain * chance / down) if down else None,
-        )
-        for (name, element), failures, out, chance, gain in zip(
-            supply.elements.items(),
-            spent.tolist(),
-            still_out.tolist(),
-            failed[:, 0].tolist(),
-            diagram.birnbaum(failed[:, 0]).tolist(),
-            strict=True,
-        )
-    ]
+    ended = np.where(laws.repair[:, 0] < math.inf, np.maximum(0, spent - still_out), 0)
+    failures = [bounded_by(size * count, ROUNDING) for count in spent]
+    replacements = [bounded_by(size * count, 1e-6) for count in ended]
+    chances = [bounded_by(chance, ROUNDING, 1) for chance in failed[:, 0]]
     length = None
     if interruptions.value:
         length = bounded_by(downtime.value / interruptions.value, downtime.precision + interruptions.precision)
@@ -76,7 +62,7 @@ def solve(supply: Supply, diagram: Diagram) -> SystemResult:
         supply,
         "exact",
         None,
-        ranked(rows, supply.elements),
+        ranking_of(supply, diagram, down, failures, replacements, chances),
         unavailability=bounded_by(downtime.value / duration, downtime.precision if downtime.value else 0, 1),
         interruptions=interruptions,
         interruption_length=length,

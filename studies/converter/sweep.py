@@ -154,9 +154,9 @@ class _Work:
             for score in scores:
                 place, name, one = self._started.popleft()
                 entry = entry_of(score, self._mission_only)
+                self.points[place] = one._replace(entry=entry, outdated=False)
                 if self._journal:
                     self._journal.add(name, entry)
-                self.points[place] = one._replace(entry=entry, outdated=False)
                 if large:
                     memory.forget()
                 if progress:

@@ -8,7 +8,7 @@ from rotawatt.model.figures.sampling import round_count
 from rotawatt.model.policy import Policy, Strategy
 from rotawatt.model.result import NO_LIVES, Result
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import InputError, LimitError, MethodError, suggest
+from rotawatt.model.values.errors import STOPS, InputError, LimitError, MethodError, suggest, why_stopped
 from rotawatt.model.values.memory import remembered
 from rotawatt.model.values.spec import key_name
 from rotawatt.studies.running import lives, plain, self_check
@@ -157,6 +157,15 @@ class Driver:
         return Z * Z * cost / share * (2 if scenario.in_service else 1)  # the lengths of outages scatter too
 
     def _completed(self, scenario: Scenario, score: Score) -> Score:
+        """`_with_plain`, or `score` alone if that is stopped."""
+        try:
+            return self._with_plain(scenario, score)
+        except STOPS as stop:
+            if not self.budget.sampling.interruptible:
+                raise
+            return score.changed(f"{why_stopped(stop)}: no plain histories have checked these figures.", partial=True)
+
+    def _with_plain(self, scenario: Scenario, score: Score) -> Score:
         """A score of rare failures, checked by plain histories, and with the figures that need no rare event."""
         result = score.result
         auto = self.method == "auto"

@@ -12,7 +12,7 @@ from rotawatt.model.policy import Policy, Strategy
 from rotawatt.model.remarks import remarks
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import InputError, MethodError, expect
+from rotawatt.model.values.errors import STOPS, InputError, MethodError, expect, why_stopped
 from rotawatt.model.variants import faultless
 from rotawatt.readers.scenario import load_result
 from rotawatt.studies.running.budget import FAIR, Budget
@@ -68,7 +68,11 @@ def run(
     result = evaluate(scenario, method, how, mission_only=mission_only, policy=policy)
     if result.partial:
         return result
-    return replace(result, depends_on=_depends_on(result, how, policy), if_faultless=if_faultless(scenario, how))
+    try:
+        return replace(result, depends_on=_depends_on(result, how, policy), if_faultless=if_faultless(scenario, how))
+    except STOPS as stop:
+        note = f"{why_stopped(stop)}: the figures are whole, but what they depend on was not looked into."
+        return replace(result, partial=True, notes=(*result.notes, note))
 
 
 def repeat(

@@ -16,6 +16,7 @@ from rotawatt.model.tally import Tally
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
 from rotawatt.solvers.chunks import Gathered
+from rotawatt.solvers.pools import aside
 from rotawatt.studies.running.budget import Budget
 from rotawatt.studies.running.score import Score
 
@@ -42,7 +43,7 @@ class Fast:
     def life_cost(self, most: float) -> float:
         """The steps of a whole life; inf, or any number over `most`, if they are more than that."""
         try:
-            return self.cost(math.inf)
+            return aside(partial(self.cost, math.inf))
         except LimitError:
             return math.inf
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from rotawatt.model.figures.doubt import Doubt
@@ -16,6 +17,7 @@ from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.chunks import Gathered
 from rotawatt.solvers.converter.rare.engine import FAILURES, HOURS_DOWN, LATE_FAILURES, Scores, Trees
 from rotawatt.solvers.converter.rare.pilot import GROWTH, Plan, learn
+from rotawatt.solvers.pools import aside
 from rotawatt.studies.running.budget import FAIR, SAMPLE, Budget
 from rotawatt.studies.running.score import Score
 
@@ -140,10 +142,8 @@ def _pilot(question: Question, budget: Budget) -> float:
 def _plan(question: Question, seed: int, work: float, balanced: bool) -> Plan:
     """What a strategy reads may have changed since the last time."""
     scenario, through, late, strategy, _, growth = question
-    learned = learn if strategy else _remembered
-    return learned(
-        scenario, seed, work, through=through, late=late, balanced=balanced, strategy=strategy, least_growth=growth
-    )
+    learned = partial(learn if strategy else _remembered, scenario, seed, work, through=through, late=late)
+    return aside(partial(learned, balanced=balanced, strategy=strategy, least_growth=growth))
 
 
 _remembered = remembered(learn, 16)

@@ -70,6 +70,10 @@ class SolvedConverters:
     def sampled(self) -> bool:
         return any(result.runs for result in self._results.values())
 
+    @property
+    def partial(self) -> bool:
+        return any(result.partial for result in self._results.values())
+
     def curves(self) -> Curves:
         """Each converter's first failure, over the mission and over the service life.
 
@@ -174,7 +178,7 @@ class SolvedConverters:
             result,
             method="diagram" if result.method == "exact" else result.method,
             seed=self._sampling.seed,
-            partial=result.partial or any(solved.partial for solved in self._results.values()),
+            partial=result.partial or self.partial,
             details=(*result.details, note),
         )
 

@@ -1,9 +1,10 @@
 """A system's reliability, by the method that is asked for."""
 
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Unpack
 
+from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.sampling import Sampling, SamplingOptions
 from rotawatt.model.findings import Dependence
 from rotawatt.model.system.event_laws import EventLaws
@@ -13,12 +14,12 @@ from rotawatt.model.system.system import FaultTree, Supply, System, any_recovers
 from rotawatt.model.unsaid import KEY as DROPOUT
 from rotawatt.model.unsaid import OTHER_END, other_end
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError, LimitError, MethodError, suggest
+from rotawatt.model.values.errors import STOPS, InputError, LimitError, MethodError, suggest, why_stopped
 from rotawatt.model.values.spec import checked, key_name, whole
-from rotawatt.solvers.system import exact, repaired
+from rotawatt.solvers.system import events, repaired
 from rotawatt.solvers.system.build import build, build_quickly
 from rotawatt.solvers.system.diagram import Diagram
-from rotawatt.studies.system import trees
+from rotawatt.solvers.system.exact import solve
 from rotawatt.studies.system.combining import COUNTS, MEANS, improved, with_means
 from rotawatt.studies.system.converters import SolvedConverters
 from rotawatt.studies.system.cut_sets import with_sets
@@ -75,88 +76,12 @@ def run_system(
     listed = int(checked("listed", listed, whole(0, limits.LISTED_SETS)))
     if (name := key_name(method)) not in METHODS:
         raise InputError(f"method = {method!r}: unknown for a system; {suggest(name, METHODS)}")
-    converters = SolvedConverters(system, sampling)
-    if isinstance(system, FaultTree) and system.laws:
-        result, diagram = _by_laws(system, system.laws, name, sampling, mission_only, cut_sets)
-    else:
-        result, diagram = _by_elements(system, name, sampling, converters, mission_only, cut_sets)
-        if isinstance(system, FaultTree):
-            result = replace(result, probability=result.unreliability)
-    result = converters.reported(with_sets(result, diagram, listed) if cut_sets and diagram else result)
-    result = _with_other_end(result, name, sampling, converters)
+    work = _Work(system, name, sampling, SolvedConverters(system, sampling), mission_only, cut_sets)
+    result = work.converters.reported(work.figures(listed))
     idle = idle_remarks(system)
-    said = remarks(system, diagram.idle(system.structure.names) if diagram else ())
+    said = remarks(system, work.diagram.idle(system.structure.names) if work.diagram else ())
     warnings = dict.fromkeys([*map(str, result.doubts), *(remark for remark in said if remark not in idle)])
     return result.noted(*warnings).detailed(*idle)
-
-
-def _with_other_end(result: SystemResult, name: str, sampling: Sampling, converters: SolvedConverters) -> SystemResult:
-    """`result`, with the figures for buses that drop while a spare starts, where that is not said and matters."""
-    system = result.system
-    ends = {key: other_end(part.converter) for key, part in system.elements.items() if part.converter}
-    changes = {key: {"converter": end} for key, end in ends.items() if end}
-    figure = result.unreliability
-    if not (changes and isinstance(system, System) and figure and figure.value < 0.5) or result.partial:
-        return result
-    other = system.replace(elements=changes, fleet={"service_life": None})
-    rough = replace(sampling, runs=result.runs and max(100, result.runs // 4), precision=None, progress=None)
-    others = converters.roughly(other)
-    try:
-        if converters.growth(others) <= 2:
-            return result
-        found, _ = _by_elements(other, "fast" if result.method == "fast" else name, rough, others, True, False)
-    except KeyboardInterrupt:
-        return replace(result, partial=True).noted(f"Interrupted before the figures for {DROPOUT} = {OTHER_END:g}.")
-    if not found.unreliability or found.unreliability.value <= 2 * figure.value:
-        return result
-    return replace(result, depends_on=(Dependence(DROPOUT, OTHER_END, found.unreliability, found.unavailability),))
-
-
-def _by_elements(
-    system: Supply, name: str, sampling: Sampling, converters: SolvedConverters, mission_only: bool, cut_sets: bool
-) -> tuple[SystemResult, Diagram | None]:
-    first = _by_first_failures(system)
-    if name == "exact" and not (first or any(part.repaired or part.standby for part in system.elements.values())):
-        name = "auto"  # only converters come back, and they are solved by whatever serves them
-    if name == "exact" or (name == "auto" and first):
-        if not first and (obstacle := repaired.obstacle(system)):
-            raise MethodError(f"the exact method cannot serve this system: {obstacle}", "use --method auto")
-        whole = build(system.structure, "--method fast simulates it" if system.structure.coherent else "")
-        result = _exact(system, whole, converters, mission_only)
-        down = result.unavailability
-        if name == "auto" and any_recovers(system) and not (result.partial or (down and down.precision < _ROUGH)):
-            sampled = _sampled(system, name, sampling, converters, whole, mission_only)
-            return improved(sampled, result, "unreliability"), whole
-        if (sampling.runs or sampling.precision) and not converters.sampled:
-            result = result.detailed("The figures are exact, so nothing was sampled; --method fast simulates.")
-        return result, whole
-    check_system(system, simulated=True)
-    diagram = build(system.structure, "leave out --cut-sets") if cut_sets else None
-    if diagram is None and name != "fast":
-        diagram = build_quickly(system.structure)
-    return _sampled(system, name, sampling, converters, diagram, mission_only), diagram
-
-
-def _by_laws(
-    tree: FaultTree, laws: EventLaws, name: str, sampling: Sampling, mission_only: bool, cut_sets: bool
-) -> tuple[SystemResult, Diagram | None]:
-    """The events' laws give the probability and the unavailability, and histories of the elements give the rest."""
-    converters, frozen = SolvedConverters(tree, sampling), trees.at_the_end(tree, laws)
-    if name == "exact" or not tree.followed:
-        last, diagram = _by_elements(frozen, name, sampling, converters, mission_only, cut_sets)
-        return trees.over_the_mission(last, tree, laws, diagram), diagram
-    try:
-        last, diagram = _by_elements(frozen, "exact", Sampling(), converters, mission_only, cut_sets)
-    except LimitError:
-        return _by_elements(tree, name, sampling, converters, mission_only, cut_sets)
-    result = trees.over_the_mission(last, tree, laws, diagram)
-    try:
-        sampled = _sampled(tree, name, sampling, converters, diagram, mission_only)
-    except LimitError as error:
-        if name != "auto":
-            raise
-        return result.detailed(f"There is no unreliability: {error.reason}."), diagram
-    return replace(improved(sampled, result, "probability", "unavailability"), ranking=result.ranking), diagram
 
 
 def check_system(system: Supply, simulated: bool = False) -> None:
@@ -180,75 +105,184 @@ def _by_first_failures(system: Supply) -> bool:
     )
 
 
-def _exact(system: Supply, diagram: Diagram, converters: SolvedConverters, mission_only: bool) -> SystemResult:
-    if not _by_first_failures(system):
-        note = "With repair, the unreliability depends on the order of events, and is left to --method auto."
-        return _means(system, diagram, converters).detailed(note)
-    result = exact.solve(system, diagram, converters.curves(), mission_only)
-    if not any_recovers(system):
-        return result
-    result = replace(result, interruptions=None, failures=None, fleet_failures=None, details=())
-    if not repaired.obstacle(system):
-        with suppress(MethodError):
-            result = improved(result, _means(system, diagram, converters), *MEANS, columns=COUNTS)
-    result = result.detailed("A converter recovers, so there is no mean time to first failure.")
-    return result if result.unavailability else result.detailed("Availability and interruptions need --method auto.")
+@dataclass
+class _Work:
+    """The steps to a system's figures. Before each long one, it keeps what is known, in case that one is stopped."""
 
+    system: Supply
+    method: str
+    sampling: Sampling
+    converters: SolvedConverters
+    mission_only: bool = True
+    cut_sets: bool = False
+    diagram: Diagram | None = None
+    kept: SystemResult | None = None
 
-def _means(system: Supply, diagram: Diagram, converters: SolvedConverters) -> SystemResult:
-    """What the diagram says of independent elements with repair. A converter has a stand-in for each horizon."""
-    mission, served = horizons(system)
-
-    def up_to(end: float) -> SystemResult:
-        simplified, spreads = converters.with_stand_ins(end)
-        return converters.widened(repaired.solve(simplified, diagram), spreads)
-
-    result = up_to(mission)
-    if served == mission or not any_recovers(system):
-        return result
-    return improved(replace(result, fleet_failures=None), up_to(served), "fleet_failures", columns=COUNTS)
-
-
-def _sampled(
-    system: Supply,
-    name: str,
-    sampling: Sampling,
-    converters: SolvedConverters,
-    diagram: Diagram | None,
-    mission_only: bool,
-) -> SystemResult:
-    from rotawatt.studies.system import sampled
-
-    if name == "fast":
-        return sampled.plain(system, sampling, mission_only)
-    if name == "rare":
-        note = "The rare method gives no mean time to first failure, and no counts of the elements' own failures."
-        return sampled.branching(system, sampling, converters, diagram).detailed(note)
-    scarce, means = sampled.scarcity(system), None
-    # A converter's own histories say more than its stand-in does, as long as they have enough outages.
-    if diagram and not repaired.obstacle(system) and (any(scarce) or not any_recovers(system)):
-        with suppress(MethodError):
-            means = _means(system, diagram, converters)
-    rare, notes = None, []
-    if scarce.failures or (scarce.downtime and not means):
+    def figures(self, listed: int) -> SystemResult:
+        system = self.system
         try:
-            settings = sampling if scarce.failures else sampled.without_precision(sampling)
-            known = means.interruptions if means and not any_recovers(system) else None
-            rare = sampled.branching(system, settings, converters, diagram, known)
-        except MethodError as error:
-            notes.append(f"Outages are rare, but the rare method cannot serve: {error.reason}.")
-    if rare and rare.partial:
-        result = rare
-    elif rare and scarce.failures:
-        result = rare.detailed("Failures are rare, so branching histories give their chance, and plain ones the rest.")
+            result = self._by_laws(system, system.laws) if isinstance(system, FaultTree) and system.laws else None
+            result = result or self._by_elements()
+            if isinstance(system, FaultTree) and not system.laws:
+                result = replace(result, probability=result.unreliability)
+            if self.cut_sets and self.diagram:
+                result = with_sets(self._keep(result), self.diagram, listed)
+            return self._with_other_end(self._keep(result))
+        except STOPS as stop:
+            if self.kept is None:
+                raise
+            note = f"{why_stopped(stop)}: only the figures that were known by then are given."
+            return self.kept if self.kept.partial else replace(self.kept, partial=True).noted(note)
+
+    def _keep(self, result: SystemResult) -> SystemResult:
+        """`result`. If it was cut short, so is the rest."""
+        self.kept = improved(result, self.kept, "unreliability", "probability", *MEANS) if self.kept else result
+        if result.partial or self.converters.partial:
+            raise KeyboardInterrupt
+        return result
+
+    def _by_elements(self) -> SystemResult:
+        system, first = self.system, _by_first_failures(self.system)
+        exact = self.method == "exact" and any(part.repaired or part.standby for part in system.elements.values())
+        if not (exact or (first and self.method in ("auto", "exact"))):  # also where only converters come back
+            check_system(system, simulated=True)
+            if self.cut_sets:
+                self.diagram = build(system.structure, "leave out --cut-sets")
+            elif self.method != "fast":
+                self.diagram = build_quickly(system.structure)
+            return self._sampled()
+        if exact and (obstacle := repaired.obstacle(system)):
+            raise MethodError(f"the exact method cannot serve this system: {obstacle}", "use --method auto")
+        self.diagram = build(system.structure, "--method fast simulates it" if system.structure.coherent else "")
+        if exact:
+            note = "With repair, the unreliability depends on the order of events, and is left to --method auto."
+            result = self._means(self.diagram).detailed(note)
+        else:
+            result = self._first_failures(self.diagram)
+        down = result.unavailability
+        if self.method == "auto" and any_recovers(system) and not (down and down.precision < _ROUGH):
+            self._keep(result)
+            return improved(self._sampled(), result, "unreliability")
+        if (self.sampling.runs or self.sampling.precision) and not self.converters.sampled:
+            return result.detailed("The figures are exact, so nothing was sampled; --method fast simulates.")
+        return result
+
+    def _by_laws(self, tree: FaultTree, laws: EventLaws) -> SystemResult | None:
+        """The events' laws give the probability and the unavailability, and histories of the elements give the rest.
+
+        None if the diagram is too large, so that histories must give all.
+        """
+        frozen = replace(self, system=events.at_the_end(tree, laws))
+        alone = self.method == "exact" or not tree.followed
+        if not alone:
+            frozen = replace(frozen, method="exact", sampling=Sampling())
         try:
-            plain = sampled.plain(system, sampled.briefly(system, sampling), mission_only)
-            result = improved(result, plain, "mttf", columns=COUNTS).detailed(*plain.details)
-        except KeyboardInterrupt:
-            result = replace(result, partial=True).noted("Interrupted before the plain histories.")
-    else:
-        result = sampled.plain(system, sampling, mission_only).noted(*notes)
-        if rare:
-            result = improved(result, rare, "unavailability", "interruption_length")
-            result = result.detailed("Long outages are rare, so branching histories were drawn for the availability.")
-    return with_means(result, means) if means else result
+            last = frozen._by_elements()
+        except LimitError:
+            if alone:
+                raise
+            return None
+        self.diagram = frozen.diagram
+        result = events.over_the_mission(last, tree, laws, self.diagram)
+        if alone:
+            return result
+        self._keep(result)
+        try:
+            return replace(improved(self._sampled(), result, "probability", "unavailability"), ranking=result.ranking)
+        except LimitError as error:
+            if self.method != "auto":
+                raise
+            return result.detailed(f"There is no unreliability: {error.reason}.")
+
+    def _first_failures(self, diagram: Diagram) -> SystemResult:
+        result = solve(self.system, diagram, self.converters.curves(), self.mission_only)
+        if not any_recovers(self.system):
+            return result
+        result = self._keep(replace(result, interruptions=None, failures=None, fleet_failures=None, details=()))
+        if not repaired.obstacle(self.system):
+            with suppress(MethodError):
+                result = improved(result, self._means(diagram), *MEANS, columns=COUNTS)
+        notes = ["A converter recovers, so there is no mean time to first failure."]
+        if not result.unavailability:
+            notes.append("Availability and interruptions need --method auto.")
+        return result.detailed(*notes)
+
+    def _means(self, diagram: Diagram) -> SystemResult:
+        """What the diagram says of independent elements with repair. A converter has a stand-in for each horizon."""
+        mission, served = horizons(self.system)
+
+        def up_to(end: float) -> SystemResult:
+            simplified, spreads = self.converters.with_stand_ins(end)
+            return self.converters.widened(repaired.solve(simplified, diagram), spreads)
+
+        result = up_to(mission)
+        if served == mission or not any_recovers(self.system):
+            return result
+        return improved(replace(result, fleet_failures=None), up_to(served), "fleet_failures", columns=COUNTS)
+
+    def _sampled(self) -> SystemResult:
+        from rotawatt.studies.system import sampled
+
+        system, sampling = self.system, self.sampling
+        if self.method == "fast":
+            return sampled.plain(system, sampling, self.mission_only)
+        if self.method == "rare":
+            note = "The rare method gives no mean time to first failure, and no counts of the elements' own failures."
+            return self._branching(sampling).detailed(note)
+        scarce, means = sampled.scarcity(system), None
+        # A converter's own histories say more than its stand-in does, as long as they have enough outages.
+        if self.diagram and not repaired.obstacle(system) and (any(scarce) or not any_recovers(system)):
+            with suppress(MethodError):
+                means = self._keep(self._means(self.diagram))
+        rare, notes = None, []
+        if scarce.failures or (scarce.downtime and not means):
+            try:
+                known = means.interruptions if means and not any_recovers(system) else None
+                rare = self._branching(sampling if scarce.failures else sampled.without_precision(sampling), known)
+            except MethodError as error:
+                notes.append(f"Outages are rare, but the rare method cannot serve: {error.reason}.")
+        if rare and scarce.failures:
+            how = "Failures are rare, so branching histories give their chance, and plain ones the rest."
+            plain = sampled.plain(system, sampled.briefly(system, sampling), self.mission_only)
+            result = improved(rare, plain, "mttf", columns=COUNTS).detailed(how, *plain.details)
+        else:
+            result = sampled.plain(system, sampling, self.mission_only).noted(*notes)
+            if rare:
+                how = "Long outages are rare, so branching histories were drawn for the availability."
+                result = improved(result, rare, "unavailability", "interruption_length").detailed(how)
+        return with_means(result, means) if means else result
+
+    def _branching(self, sampling: Sampling, known: Estimate | None = None) -> SystemResult:
+        """The rare method's figures. A service life other than the mission takes a run of its own."""
+        from rotawatt.studies.system import sampled
+
+        duration, service_life = horizons(self.system)
+        result = sampled.branching(self.system, duration, sampling, self.converters, self.diagram, known)
+        if service_life == duration or self.system.mission.duration is None:
+            return self._keep(result)
+        self._keep(replace(result, fleet_failures=None))
+        sampling = sampled.without_precision(sampling)
+        served = sampled.branching(self.system, service_life, sampling, self.converters, self.diagram)
+        doubts = [replace(one, figure="fleet.failures") for one in served.doubts if one.figure == "unreliability"]
+        result = replace(result, fleet_failures=served.fleet_failures, doubts=(*result.doubts, *doubts))
+        ranking = (served if service_life > duration else result).ranking
+        return self._keep(replace(result, ranking=ranking, partial=served.partial))
+
+    def _with_other_end(self, result: SystemResult) -> SystemResult:
+        """`result`, with the figures for buses that drop while a spare starts, where that is not said and matters."""
+        system, figure = self.system, result.unreliability
+        ends = {key: other_end(part.converter) for key, part in system.elements.items() if part.converter}
+        changes = {key: {"converter": end} for key, end in ends.items() if end}
+        if not (changes and isinstance(system, System) and figure and figure.value < 0.5):
+            return result
+        other = system.replace(elements=changes, fleet={"service_life": None})
+        converters = self.converters.roughly(other)
+        if self.converters.growth(converters) <= 2:
+            return result
+        runs = result.runs and max(100, result.runs // 4)
+        rough = replace(self.sampling, runs=runs, precision=None, progress=None, interruptible=False)
+        found = _Work(other, "fast" if result.method == "fast" else self.method, rough, converters)._by_elements()
+        if not found.unreliability or found.unreliability.value <= 2 * figure.value:
+            return result
+        end = Dependence(DROPOUT, OTHER_END, found.unreliability, found.unavailability)
+        return replace(result, depends_on=(end,))

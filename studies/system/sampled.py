@@ -109,40 +109,12 @@ def briefly(system: Supply, sampling: Sampling) -> Sampling:
     return replace(sampling, runs=runs, precision=None)
 
 
-def branching(
-    system: Supply,
-    sampling: Sampling,
-    converters: SolvedConverters,
-    diagram: Diagram | None,
-    known: Estimate | None = None,
-) -> SystemResult:
-    """The rare method's figures, helped by the mean interruptions if those are `known`.
-
-    A service life other than the mission takes a run of its own.
-    """
-    duration, service_life = horizons(system)
-    result = _branching(system, duration, sampling, converters, diagram, known)
-    if service_life == duration or system.mission.duration is None:
-        return result
-    if result.partial:
-        return replace(result, fleet_failures=None)
-    served = _branching(system, service_life, without_precision(sampling), converters, diagram)
-    doubts = [replace(doubt, figure="fleet.failures") for doubt in served.doubts if doubt.figure == "unreliability"]
-    return replace(
-        result,
-        fleet_failures=served.fleet_failures,
-        ranking=(served if service_life > duration else result).ranking,
-        partial=served.partial,
-        doubts=(*result.doubts, *doubts),
-    )
-
-
 def without_precision(sampling: Sampling) -> Sampling:
     """The settings for a second run, which gives other figures than the unreliability."""
     return replace(sampling, runs=None if sampling.precision else sampling.runs, precision=None)
 
 
-def _branching(
+def branching(
     system: Supply,
     end: float,
     sampling: Sampling,
@@ -150,10 +122,9 @@ def _branching(
     diagram: Diagram | None,
     known: Estimate | None = None,
 ) -> SystemResult:
-    advice = "use --method fast"
-    limits.require(
-        events(system, end) * step_cost(system), limits.BRANCHING_STEPS, "steps in each branching history", advice
-    )
+    """The rare method's figures over a mission of `end`, helped by the mean interruptions if those are `known`."""
+    steps = events(system, end) * step_cost(system)
+    limits.require(steps, limits.BRANCHING_STEPS, "steps in each branching history", "use --method fast")
     laws, spreads = converters.laws(end)
     stretched = over(system, end)
     job = BranchingHistories.tuned(stretched, laws, diagram, sampling.seed, max(500, sampling.runs or math.inf))

@@ -13,9 +13,12 @@ from signal import SIGINT, SIGTERM
 import psutil
 import pytest
 
+import rotawatt
 from rotawatt.model.figures.sampling import Sampling
 from rotawatt.solvers.workers import in_order
-from support import BASIC
+from rotawatt.studies.running import engines
+from rotawatt.studies.running.driver import Driver
+from support import BASIC, converter
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="signals are POSIX's")
 
@@ -92,6 +95,29 @@ def test_a_long_compiled_call_is_not_waited_for(start):
     until(lambda: process.cpu_times().user > spent + 0.05)
     process.send_signal(SIGINT)
     assert process.communicate(timeout=PROMPT)[1] == "Interrupted.\n" and process.returncode == 1
+
+
+def test_ctrl_c_is_heard_beside_a_long_compiled_call(start):
+    code = "import hashlib, os; from rotawatt.solvers.pools import aside\ntry:\n    print(flush=True)\n"
+    code += "    aside(lambda: hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1))\n"
+    process = start("-c", code + "except KeyboardInterrupt:\n    os._exit(7)")
+    process.stdout.readline()
+    spent = process.cpu_times().user
+    until(lambda: process.cpu_times().user > spent + 0.05)
+    process.send_signal(SIGINT)
+    assert process.wait(PROMPT) == 7
+
+
+@pytest.mark.parametrize(("owner", "step"), [(engines, "if_faultless"), (Driver, "_with_plain")])
+def test_a_run_keeps_its_figure_when_a_later_step_is_stopped(monkeypatch, owner, step):
+    def ctrl_c(*_):
+        raise KeyboardInterrupt
+
+    scenario = converter(wear={"life": 1e6, "shape": 2})
+    whole = rotawatt.run(scenario, "renewal")
+    monkeypatch.setattr(owner, step, ctrl_c)
+    cut = rotawatt.run(scenario, "renewal")
+    assert cut.partial and cut.unreliability == whole.unreliability and "Interrupted" in " ".join(cut.notes)
 
 
 def test_a_closed_pool_cancels_the_work_inside_its_tasks():

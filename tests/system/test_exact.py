@@ -15,7 +15,6 @@ from rotawatt import LimitError, MethodError, run
 from rotawatt.model.system.system import System
 from rotawatt.model.values import limits
 from rotawatt.readers.system import load_system
-from rotawatt.solvers.system import build
 from rotawatt.studies.system.run import run_system
 from support import assert_agrees, converter
 
@@ -251,13 +250,6 @@ def test_equal_elements_are_ties():
     result = run_system(bridge(reliability=0.9))
     assert [(row.element, row.rank) for row in result.ranking] == [("a", 1), ("b", 1), ("d", 1), ("e", 1), ("c", 5)]
     assert repr(result).count("=1 ") == 4
-
-
-def test_a_slow_diagram_says_how_far_it_has_come(monkeypatch, caplog):
-    monkeypatch.setattr(build, "_QUIET_SECONDS", 0)
-    with caplog.at_level("INFO", "rotawatt"):
-        run_system(bridge(reliability=0.9))
-    assert "gate 1 of" in caplog.messages[0] and "gate 6 of 6" in caplog.messages[-1]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a limit on the address space")
