@@ -32,7 +32,7 @@ _CHECK = 1 / 8  # of a run's work, for the second estimator
 _CLEARS = 20  # equal scores of that estimator, which one heavy way to fail would not leave it
 _OVERRUN = 3  # times the work that the pilot foresaw, at which a chunk is cut short
 _MANY, _SMALLEST = 30_000, 0.1  # a user who asks for more histories gets smaller trees, down to this share
-_FEWEST = 100  # trees that the most work must pay for
+_FEWEST = 100  # trees that the most work must pay for; far fewer could never be trusted
 
 
 class Question(NamedTuple):
@@ -159,6 +159,7 @@ def _sample(question: Question, plan: Plan, budget: Budget) -> Gathered[Scores]:
     fair = FAIR * (2 / 3 if question.late else 1)  # the MTTF's interval adds an allowance for the settling
     if by_default:
         runs = replace(budget, effort=budget.effort * min(_DOUBTED, _MOST / budget.steps)).runs(cost)
+        runs = max(runs, _FEWEST) if budget.effort >= 1 else runs
         budget = replace(budget, sampling=replace(sampling, precision=_FINE))
 
     def width(total: Scores) -> float:

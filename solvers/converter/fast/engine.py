@@ -16,8 +16,10 @@ from rotawatt.model.values.errors import LimitError
 from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.converter.fast import general, plain, repaired
 from rotawatt.solvers.converter.walk import strategies
-from rotawatt.solvers.converter.walk.setup import build
+from rotawatt.solvers.converter.walk.setup import build, template
+from rotawatt.solvers.converter.walk.world import TIME
 
+_WORKED_OUT = 0.4  # steps that it takes to work out one clock's pace anew
 _NO_JOURNAL = np.zeros((0, len(general.JOURNAL)))
 
 
@@ -129,6 +131,8 @@ def cost(scenario: Scenario, horizon: float, common: bool = False, strategy: Str
         return (scenario.converter.spares + 1) * (size if scenario.wear else 0.25)
     if kernel == "repaired":
         size = 0.25
+    elif not (w := template(scenario, horizon, strategy).worlds[0]).tabled:
+        size += _WORKED_OUT * int(w.clocks - TIME - 1)
 
     def steps(count: int) -> float:
         batch = simulate(scenario, 0, 0, count, horizon, through=scenario.in_service, common=common, strategy=strategy)
