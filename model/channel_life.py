@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rotawatt.model import stress
 from rotawatt.model.laws import Law
-from rotawatt.model.modes import mode_table
+from rotawatt.model.modes import even_pace, mode_table
 from rotawatt.model.tables import Tables
 from rotawatt.model.values.memory import remembered
 
@@ -39,9 +38,8 @@ def channel_life(scenario: Tables) -> ChannelLife | None:
     """By quadrature over the modes' cumulative hazards, to some five digits. None if a channel may never fail."""
     modes = [mode for mode in mode_table(scenario) if mode.while_on]
     layout, start = scenario.converter, scenario.conditions()
-    load = stress.channel_load(scenario.load(start.demand), layout.on, start.need, 0.0)
     slots = Counter(
-        tuple((mode.laws[place], mode.pace(place, start.ambient, load)) for mode in modes)
+        tuple((mode.laws[place], even_pace(scenario, mode, layout.on, start, place)) for mode in modes)
         for place in range(layout.channels)
     )
     if any(_first_to_reach(slot, 1.0) == math.inf for slot in slots):

@@ -4,8 +4,8 @@ import math
 from itertools import product
 
 from rotawatt.model import keys, stress
-from rotawatt.model.modes import OTHER_LOSSES, Mode, mode_table
-from rotawatt.model.sections import Rotation
+from rotawatt.model.modes import OTHER_LOSSES, Mode, mode_table, own_stress
+from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, located, shown
@@ -160,7 +160,7 @@ def _it_can_fail(scenario: Tables, modes: tuple[Mode, ...]) -> None:
 def _stress_is_sane(scenario: Tables, modes: tuple[Mode, ...]) -> None:
     """Try the corners: the least and the most demand, ambient, channels on, offset and self-heating."""
     channel = scenario.channel
-    own = Mode("", (), stress.law_of(channel), scenario.self_heatings)  # the control units follow the channel's law
+    own = own_stress(scenario)  # the control units follow the channel's law
     demands, ambients = set(scenario.demand_range), set(scenario.ambient_range)
     for demand, ambient in product(demands, ambients):
         need = scenario.need(demand, ambient)
@@ -168,7 +168,7 @@ def _stress_is_sane(scenario: Tables, modes: tuple[Mode, ...]) -> None:
             for offset, mode in product(set(stress.extreme_offsets(channel, on)), (own, *modes)):
                 load = stress.channel_load(scenario.load(demand), on, need, offset)
                 electrical = load * (1 - mode.stress.independent) + mode.stress.independent
-                for heating in {min(mode.self_heating), max(mode.self_heating)}:
+                for heating in {min(mode.self_heatings), max(mode.self_heatings)}:
                     degrees = stress.channel_temperature(ambient, heating, load, channel.imbalance_heating, offset)
                     if degrees < -200 or (electrical <= 0 and not scenario.balanced):
                         raise InputError(

@@ -18,10 +18,10 @@ _as_efficiency = bounded(units.share, 0.01, 1, "from 0.01 to 1")
 class EfficiencySpec(Spec):
     """One channel's efficiency curve."""
 
-    load: Annotated[tuple[float, ...], lists.many(_as_load), lists.AS_LIST] = key(
+    load: Annotated[tuple[float, ...], lists.many(_as_load)] = key(
         "loads of the efficiency curve", SHARE, "The curve's loads, as shares of `channel.rating`.", basic=True
     )
-    efficiency: Annotated[tuple[float, ...], lists.many(_as_efficiency), lists.AS_LIST] = key(
+    efficiency: Annotated[tuple[float, ...], lists.many(_as_efficiency)] = key(
         "efficiency at those loads", SHARE, "The efficiency at each load.", basic=True
     )
     standby_power: Annotated[float, ranged(0, 1e9, units.watts, "W")] = key(

@@ -3,7 +3,6 @@
 import math
 from statistics import fmean
 
-from rotawatt.model import stress
 from rotawatt.model.modes import mode_table
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.lists import mean
@@ -18,7 +17,7 @@ def _usually_on(scenario: Scenario) -> int:
 def channel_life(scenario: Scenario) -> float:
     """The mean hours that a channel works while spares last, to within a small factor."""
     conditions = scenario.mean_conditions()
-    load = stress.channel_load(scenario.load(conditions.demand), _usually_on(scenario), conditions.need, 0)
+    load = scenario.channel_load(_usually_on(scenario), conditions)
     total = scenario.unit_rate_at(conditions.ambient)
     for mode in mode_table(scenario):
         total += fmean(
@@ -63,8 +62,7 @@ def changes(scenario: Scenario, horizon: float) -> float:
     if not scenario.maintained:
         horizon = min(horizon, channel_life(scenario) * (scenario.converter.spares + 1))
     per_hour = sum(len(one.values) / one.period for one in scenario.profiles)
-    sources = filter(None, [scenario.mains, *scenario.feeds.values()])
-    per_hour += sum(_STEPS_OF_AN_OUTAGE / (1 / rate + hours) for source in sources for rate, hours in source.kinds)
+    per_hour += sum(_STEPS_OF_AN_OUTAGE / (1 / rate + hours) for rate, hours in scenario.outage_kinds)
     per_hour += sum((1 + scenario.converter.cold * scenario.tested) / period for period in scenario.routines.values())
     return horizon * per_hour if per_hour else 0
 

@@ -60,6 +60,15 @@ ONE_AT_A_TIME = (
 )
 """The rules under which channels are lost one by one, and are seen to be."""
 
+DEATH_SCHEME = ("channel.imbalance", "control.unit_rate")
+"""What Chetin's death scheme has a term for."""
+
+UNLIKE_OR_UNSTEADY = (
+    *("channel.failure_rate as a list", "channel.self_heating as a list"),
+    *("[profile.demand]", "[profile.ambient]", "[sleep]", OVERLOAD),
+)
+"""The rules that his formulas refuse, as they leave no one rate for all channels and times. Others are left out."""
+
 SKIPPABLE = (*_WITH_A_PAST, "maintenance.detection", "[rotation.timetable]")
 """Between two events that end a jump of the walk, these add only to exposures, hours, starts and energy."""
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rotawatt.model import stress
 from rotawatt.model.keys import given
-from rotawatt.model.modes import Mode, mode_table
+from rotawatt.model.modes import Mode, mode_table, own_stress
 from rotawatt.model.supply import channels_for
 from rotawatt.model.tables import Tables
 from rotawatt.model.values.memory import remembered
@@ -54,8 +54,8 @@ def _clock_by_stress(scenario: Tables) -> bool:
 
 def _stressed(scenario: Tables) -> list[Mode]:
     """The modes of a channel that is on and, as if it were one, a clock that counts the channel's stress."""
-    clock = Mode("", (), stress.law_of(scenario.channel), scenario.self_heatings)
-    return [mode for mode in mode_table(scenario) if mode.while_on] + [clock] * _clock_by_stress(scenario)
+    clock = [own_stress(scenario)] if _clock_by_stress(scenario) else []
+    return [mode for mode in mode_table(scenario) if mode.while_on] + clock
 
 
 def _inherited(scenario: Tables, *fields: str) -> bool:
@@ -80,7 +80,7 @@ def _load(scenario: Tables) -> _Idle:
     modes = _stressed(scenario)
     if scenario.profile.demand:
         yield ["converter.demand"], "[profile.demand] takes its place"
-    loaded = any(mode.stress.independent < 1 or (_heats(mode.stress) and any(mode.self_heating)) for mode in modes)
+    loaded = any(mode.stress.independent < 1 or (_heats(mode.stress) and any(mode.self_heatings)) for mode in modes)
     if not (loaded or scenario.efficiency):
         why = "no rate follows the load while channel.load_independent is 1"
         if not (scenario.follows_load or scenario.at_site or _passes_the_rating(scenario)):
@@ -99,7 +99,7 @@ def _load(scenario: Tables) -> _Idle:
 
 
 def _passes_the_rating(scenario: Tables) -> bool:
-    return max(scenario.demand_range) > scenario.derating(scenario.derating_ambients[0])
+    return max(scenario.demand_range) > min(scenario.usable_range)
 
 
 def _need(scenario: Tables) -> _Idle:
@@ -108,7 +108,7 @@ def _need(scenario: Tables) -> _Idle:
         yield ["converter.need"], "[sleep], [battery] and [throttle] imply it"
     elif channels_for(min(scenario.demand_range) * needed) >= needed:
         yield ["converter.need"], "the load always takes all the needed channels"
-    if scenario.derating(scenario.derating_ambients[0]) == 1:
+    if min(scenario.usable_range) == 1:
         yield ["channel.derating"], "the ambient never rises to where it begins"
     elif not (scenario.follows_load or _passes_the_rating(scenario)):
         yield ["channel.derating"], "the needed channels carry the load even so"
@@ -134,7 +134,7 @@ def _temperature(scenario: Tables) -> _Idle:
         yield ["wear.activation_energy"], "it is the channel's"
     if scenario.balanced:
         yield ["channel.imbalance_heating"], "there is no channel.imbalance"
-    warmed = any(any(mode.self_heating) for mode in modes) or (channel.imbalance_heating and not scenario.balanced)
+    warmed = any(any(mode.self_heatings) for mode in modes) or (channel.imbalance_heating and not scenario.balanced)
     references = {channel.reference_temperature, *(mode.stress.reference for mode in modes)}
     if not warmed and len(references | set(scenario.ambient_range)) == 1:
         tables = ["channel", "wear", *(f"modes.{name}" for name in scenario.modes)]

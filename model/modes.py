@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rotawatt.model.laws import Law
-from rotawatt.model.sections import ModeSpec
-from rotawatt.model.stress import UNSTRESSED, StressLaw, channel_temperature, factor, heat_factor, law_of
+from rotawatt.model.sections.modes import ModeSpec
+from rotawatt.model.stress import UNSTRESSED, Conditions, StressLaw, channel_temperature, factor, heat_factor, law_of
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import lists
 
@@ -23,7 +23,7 @@ class Mode(NamedTuple):
     name: str
     laws: tuple[Law, ...]  # `count` is in them
     stress: StressLaw
-    self_heating: tuple[float, ...]  # kelvin at full load
+    self_heatings: tuple[float, ...]  # kelvin at full load
     ageing: bool = False  # it counts as wear and starts at the channel's age; else it is constant, and has shocks
     while_on: float = 1.0
     while_off: float = 0.0
@@ -31,12 +31,23 @@ class Mode(NamedTuple):
 
     def pace(self, place: int, ambient: float, load: float, offset_heating: float = 0.0, offset: float = 0.0) -> float:
         """The exposure that an hour on adds in the channel at `place`, counted from 0."""
-        degrees = channel_temperature(ambient, self.self_heating[place], load, offset_heating, offset)
+        degrees = channel_temperature(ambient, self.self_heatings[place], load, offset_heating, offset)
         return self.while_on * factor(self.stress, load, degrees)
 
     def pace_off(self, ambient: float) -> float:
         """That which an hour in the standby queue adds."""
         return self.while_off and self.while_off * heat_factor(self.stress, ambient)
+
+
+def own_stress(scenario: Tables) -> Mode:
+    """The stress by the keys of [channel], as a mode without a life: the random rate's, and a rotation clock's."""
+    return Mode("random", (), law_of(scenario.channel), scenario.self_heatings)
+
+
+def even_pace(scenario: Tables, mode: Mode, on: int, conditions: Conditions | None = None, place: int = 0) -> float:
+    """`Mode.pace` while `on` channels share the load equally; by default under the conditions of time 0."""
+    conditions = conditions or scenario.conditions()
+    return mode.pace(place, conditions.ambient, scenario.channel_load(on, conditions))
 
 
 def mode_table(scenario: Tables) -> tuple[Mode, ...]:
@@ -45,9 +56,9 @@ def mode_table(scenario: Tables) -> tuple[Mode, ...]:
     heating = scenario.self_heatings
     modes = []
     if any(scenario.failure_rates):
-        modes.append(Mode("random", _constant(scenario.failure_rates), law_of(channel), heating))
+        modes.append(own_stress(scenario)._replace(laws=_constant(scenario.failure_rates)))
     if wear:
-        laws = tuple(Law(life, wear.shape) for life in scenario.lives)
+        laws = tuple(Law(life, wear.shape) for life in lists.each(wear.life, scenario.converter.channels))
         stress = law_of(channel, wear.activation_energy, wear.halves_every)
         modes.append(Mode("wear", laws, stress, heating, ageing=True, per_start=wear.per_start))
     if any(scenario.standby_rates):

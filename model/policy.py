@@ -6,14 +6,14 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Literal, NoReturn
+from typing import Literal, NoReturn
 
 import numpy as np
 
 from rotawatt.model.checks import rotation_fits
 from rotawatt.model.choices import Now, Score
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.sections import Rotation
+from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.timetable import Timetable
 from rotawatt.model.values.errors import InputError, shown
 
@@ -86,13 +86,9 @@ class Strategy:
         named = ", ".join(f"{role}={_name(function)}" for role, function in self.functions.items())
         return self.name or named or "the scenario's own rule"
 
-    def score(self, role: Literal["start", "stop"], now: Now, channel: int) -> float:
-        """The checked answer of `start` or `stop`."""
-        return self._ask(role, now, channel)
-
     def hours(self, now: Now) -> float:
         """The checked answer of `period`."""
-        hours = self._ask("period", now)
+        hours = self.score("period", now)
         if hours <= 0:
             self.refuse(f"returned {hours:g}, but a period must be above 0, or inf for no tick", "period", now)
         return hours
@@ -100,7 +96,8 @@ class Strategy:
     def refuse(self, problem: str, role: str, now: Now, channel: int | None = None) -> NoReturn:
         """Raise the error that names the function, its `problem` and the state."""
         function = getattr(self, role)
-        place = f" ({code.co_filename}, line {code.co_firstlineno})" if (code := _code(function)) else ""
+        code = getattr(function, "__code__", None)
+        place = f" ({code.co_filename}, line {code.co_firstlineno})" if code else ""
         whose = f"strategy {shown(self.name)}" if self.name else "the strategy"
         asked = "" if channel is None else f" for channel {channel}"
         raise InputError(
@@ -108,7 +105,8 @@ class Strategy:
             f"It was asked{asked} at {now.time:g} h, with {_state(now, channel)}"
         )
 
-    def _ask(self, role: str, now: Now, *channel: int) -> float:
+    def score(self, role: str, now: Now, *channel: int) -> float:
+        """The checked answer of the function that has this `role`."""
         try:
             with np.errstate(divide="log", invalid="log", call=_AS_IN_PYTHON):
                 answer = getattr(self, role)(now, *channel)
@@ -122,10 +120,6 @@ class Strategy:
 
 def _name(function: object) -> str:
     return str(getattr(function, "__name__", type(function).__name__))
-
-
-def _code(function: object) -> Any:
-    return getattr(function, "__code__", None)
 
 
 def _state(now: Now, channel: int | None) -> str:

@@ -22,7 +22,6 @@ from rotawatt.model.values.spec import (
     Spec,
     Time,
     as_celsius,
-    as_time,
     bounded,
     describe_other_keys,
 )
@@ -94,19 +93,13 @@ class Profile(Spec):
     """Values that each hold for a step, and then repeat from the first."""
 
     model_config = ConfigDict(json_schema_extra=_nothing_required)
-    FILE_KEYS: ClassVar = ("start", *_FILE_KEYS)
+    FILE_KEYS: ClassVar = _FILE_KEYS
 
-    step: Annotated[lists.OneOrMany, lists.one_or_many(as_time), lists.AS_ONE_OR_MANY] = key(
-        "step", SHORT_TIME, "Hours for which each value holds; or a list, one per value."
-    )
+    step: lists.Times = key("step", SHORT_TIME, "Hours for which each value holds; or a list, one per value.")
     values: tuple[float, ...]
     start: _Start | None = Field(
         default=None, description="When the first value begins, by the clock. Two profiles with a start line up by it."
     )
-
-    @classmethod
-    def _file_keys(cls) -> dict[str, str]:
-        return _FILE_KEYS
 
     @classmethod
     def _unknown(cls, key: str) -> str:
@@ -195,7 +188,7 @@ class Profile(Spec):
 class DemandProfile(Profile):
     """The load over time, in place of converter.demand."""
 
-    values: Annotated[tuple[float, ...], lists.many(as_demand), lists.AS_LIST] = Field(
+    values: Annotated[tuple[float, ...], lists.many(as_demand)] = Field(
         description="Shares of what the needed channels are rated for."
     )
 
@@ -203,7 +196,7 @@ class DemandProfile(Profile):
 class AmbientProfile(Profile):
     """The temperature over time, in place of channel.ambient."""
 
-    values: Annotated[tuple[float, ...], lists.many(as_celsius), lists.AS_LIST] = Field(description="In °C.")
+    values: Annotated[tuple[float, ...], lists.many(as_celsius)] = Field(description="In °C.")
 
 
 class ProfilesSpec(Spec):

@@ -62,9 +62,9 @@ def _temperature(scenario: Scenario) -> Iterator[str]:
     if unsaid and any(mode.stress.reference != channel.ambient for mode in modes if mode.name in scenario.modes):
         yield f"No channel.ambient is given, so the parts are taken to be in a room at {channel.ambient:g} °C."
     load = _peak_load(scenario, min(scenario.need(max(scenario.demand_range)), scenario.converter.channels))
-    heating = max((max(mode.self_heating) for mode in modes), default=0.0)
+    heating = max((max(mode.self_heatings) for mode in modes), default=0.0)
     if (degrees := max(scenario.ambient_range) + heating * load) > _HOTTEST:
-        yield f"A channel reaches {degrees:.0f} °C, more than most parts survive. Check the ambient and self_heating."
+        yield f"A channel reaches {degrees:.0f} °C, more than most parts survive. Check the ambient and self-heating."
 
 
 def _switching(scenario: Scenario) -> Iterator[str]:

@@ -8,8 +8,8 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 from rotawatt.model import checks, keys
 from rotawatt.model.keys import full_key, home
 from rotawatt.model.migration import migrated
-from rotawatt.model.sections import SwitchingSpec
 from rotawatt.model.sections.site import GENERATOR_HOME
+from rotawatt.model.sections.switching import SwitchingSpec
 from rotawatt.model.tables import Tables
 from rotawatt.model.uncertainty import Spread, Spreads, dotted
 from rotawatt.model.values import lists

@@ -40,7 +40,7 @@ def schedule_of(scenario: Tables) -> Schedule:
     start = scenario.conditions()
     level = (Level(0.0, start.need, scenario.wanted(start.demand)),)
     steady = Schedule(math.inf, level, level)
-    worst, best = map(scenario.derating, scenario.derating_ambients)
+    worst, best = scenario.usable_range
     if not scenario.follows_load and max(scenario.demand_range) <= worst:
         return steady
     demand = Changes.of(scenario.profile.demand, start.demand)

@@ -279,8 +279,7 @@ class ServiceTally:
     def figures(self, scenario: Scenario) -> Service:
         columns, duration = self.columns, scenario.mission.duration
         peak = scenario.load(max(scenario.demand_range))
-        sources = filter(None, (scenario.mains, *scenario.feeds.values()))
-        wait = max(scenario.longest_wait, *(_LONG * hours for one in sources for _, hours in one.kinds), 0)
+        wait = max(scenario.longest_wait, *(_LONG * hours for _, hours in scenario.outage_kinds), 0)
         counts = (REPLACEMENTS, STARTS, VISITS, *range(FIRST_CAUSE, FIRST_DOWNTIME))
         means: dict[str, Estimate | None] = {COLUMNS[column]: columns.mean_count(column) for column in counts}
         # Many short outages must not hide that no long wait was drawn.

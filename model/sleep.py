@@ -10,11 +10,7 @@ from rotawatt.model.values.spec import Flag, Span, Spec, bounded
 
 LEAST_LOAD = 0.01
 
-_Loads = Annotated[
-    lists.OneOrMany,
-    lists.one_or_many(bounded(units.share, LEAST_LOAD, 2, f"from {LEAST_LOAD} to 2")),
-    lists.AS_ONE_OR_MANY,
-]
+_Loads = Annotated[lists.OneOrMany, lists.one_or_many(bounded(units.share, LEAST_LOAD, 2, f"from {LEAST_LOAD} to 2"))]
 
 
 class SleepSpec(Spec):

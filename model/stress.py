@@ -4,8 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rotawatt.model.sections import ChannelSpec, ConverterSpec, WearSpec
-from rotawatt.model.values import lists
+from rotawatt.model.sections.channel import ChannelSpec
 from rotawatt.model.values.units import ZERO_CELSIUS
 
 BOLTZMANN = 8.617333262e-5  # eV/K
@@ -17,14 +16,6 @@ class Conditions(NamedTuple):
     demand: float
     ambient: float
     need: int
-
-
-class Duty(NamedTuple):
-    """What one channel bears: its load as a share of its rating, the factor on its rate, and that on its ageing."""
-
-    load: float
-    stress: float
-    ageing: float
 
 
 class StressLaw(NamedTuple):
@@ -65,38 +56,6 @@ def channel_load(load: float, on: int, need: int, offset: float) -> float:
 def channel_temperature(ambient: float, heating: float, load: float, offset_heating: float, offset: float) -> float:
     """In °C, where `heating` is the rise at full load and `offset_heating` that per unit of `offset`."""
     return ambient + heating * load + offset_heating * offset
-
-
-def heat(channel: ChannelSpec, temperature: float, energy: float | None = None) -> float:
-    """`heat_factor` by the channel's law, or with another `energy` in eV."""
-    return heat_factor(law_of(channel, energy), temperature)
-
-
-def temperature(channel: ChannelSpec, load: float, offset: float = 0.0, ambient: float | None = None) -> float:
-    """A channel's temperature in °C, at the slots' mean self-heating. `load` includes the current `offset`."""
-    ambient = channel.ambient if ambient is None else ambient
-    return channel_temperature(ambient, lists.mean(channel.self_heating), load, channel.imbalance_heating, offset)
-
-
-def duty(
-    converter: ConverterSpec,
-    channel: ChannelSpec,
-    on: int,
-    offset: float = 0.0,
-    wear: WearSpec | None = None,
-    conditions: Conditions | None = None,
-) -> Duty:
-    """The duty of a channel that carries `offset` more than the mean, with `on` channels on.
-
-    Fewer channels than the load needs carry no more than that many would.
-    """
-    demand, ambient, need = conditions or (converter.demand, channel.ambient, converter.needed)
-    load = channel_load(demand * converter.needed, on, need, offset)
-    degrees = temperature(channel, load, offset, ambient)
-    stress = factor(law_of(channel), load, degrees)
-    if wear is None or not wear.own_heat:
-        return Duty(load, stress, stress)
-    return Duty(load, stress, factor(law_of(channel, wear.activation_energy, wear.halves_every), load, degrees))
 
 
 def offsets(channel: ChannelSpec, on: Sequence[int]) -> list[float]:

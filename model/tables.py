@@ -10,30 +10,21 @@ from rotawatt.model import stress, supply
 from rotawatt.model.efficiency import EfficiencySpec
 from rotawatt.model.figures.stamp import FORMAT
 from rotawatt.model.profile import Profile, ProfilesSpec
-from rotawatt.model.sections import (
-    BatterySpec,
-    ChannelSpec,
-    CommonCauseSpec,
-    ControlSpec,
-    ConverterSpec,
-    CostSpec,
-    FeedSpec,
-    MainsSpec,
-    MaintenanceSpec,
-    MissionSpec,
-    ModeSpec,
-    Rotation,
-    SwitchingSpec,
-    ThrottleSpec,
-    WearSpec,
-)
+from rotawatt.model.sections.channel import ChannelSpec
+from rotawatt.model.sections.converter import ConverterSpec, MissionSpec
+from rotawatt.model.sections.cost import CostSpec
+from rotawatt.model.sections.maintenance import MaintenanceSpec
+from rotawatt.model.sections.modes import ModeSpec, WearSpec
+from rotawatt.model.sections.rotation import Rotation
+from rotawatt.model.sections.site import BatterySpec, FeedSpec, MainsSpec, ThrottleSpec
+from rotawatt.model.sections.switching import CommonCauseSpec, ControlSpec, SwitchingSpec
 from rotawatt.model.sleep import SleepSpec, wanted_on
-from rotawatt.model.stress import Conditions, Duty
+from rotawatt.model.stress import Conditions
 from rotawatt.model.values import lists
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.named import Named
 from rotawatt.model.values.spec import BadValue, Spec, whole
-from rotawatt.model.values.units import SAME_TIME
+from rotawatt.model.values.units import SAME_TIME, YEAR
 
 if TYPE_CHECKING:
     from rotawatt.model.schedule import Schedule
@@ -131,6 +122,13 @@ class Tables(Spec):
         return min(self.maintenance.repair_time, self.longest_wait)
 
     @property
+    def failures_linger(self) -> bool:
+        """Whether, but for visits, a failure may go unnoticed, wait for a crew or a part, or take over a month."""
+        upkeep = self.maintenance
+        waits = upkeep.repair_time > YEAR / 12 or min(upkeep.crews, upkeep.stock) < self.converter.channels
+        return waits or self.hides or upkeep.missed > 0
+
+    @property
     def planned_visits(self) -> int:
         """The visits at set times within the mission. One at its very end is not counted."""
         return max(0, math.ceil(self.mission.duration * (1 - SAME_TIME) / self.maintenance.service_period) - 1)
@@ -139,6 +137,11 @@ class Tables(Spec):
     def fed(self) -> bool:
         """Whether the input can fail: there are mains or feeds."""
         return bool(self.mains or self.feeds)
+
+    @property
+    def outage_kinds(self) -> list[tuple[float, float]]:
+        """The rate and the mean hours of each kind of outage, of the mains and of every feed."""
+        return [kind for source in (self.mains, *self.feeds.values()) if source for kind in source.kinds]
 
     @property
     def at_site(self) -> bool:
@@ -180,11 +183,6 @@ class Tables(Spec):
         return lists.each(self.channel.standby_rate, self.converter.channels)
 
     @property
-    def lives(self) -> tuple[float, ...]:
-        """The Weibull scale of each channel; inf without wear."""
-        return lists.each(self.wear.life if self.wear else math.inf, self.converter.channels)
-
-    @property
     def ages(self) -> tuple[float, ...]:
         """The age of each channel at time 0."""
         return lists.each(self.channel.age, self.converter.channels)
@@ -194,13 +192,9 @@ class Tables(Spec):
         """The kelvin by which each channel is warmer than the ambient, at full load."""
         return lists.each(self.channel.self_heating, self.converter.channels)
 
-    @property
-    def unit_rate(self) -> float:
-        """The rate of one control unit at the ambient temperature of time 0."""
-        return self.unit_rate_at(self.conditions().ambient)
-
     def unit_rate_at(self, ambient: float) -> float:
-        return self.control.unit_rate * stress.heat(self.channel, ambient)
+        """The rate of one control unit at `ambient` °C."""
+        return self.control.unit_rate * stress.heat_factor(stress.law_of(self.channel), ambient)
 
     @property
     def balanced(self) -> bool:
@@ -269,6 +263,10 @@ class Tables(Spec):
         """A `demand` in ratings of one channel."""
         return demand * self.converter.needed
 
+    def channel_load(self, on: int, conditions: Conditions, offset: float = 0.0) -> float:
+        """The share of its rating that one of `on` channels bears, if that is `offset` more than their mean."""
+        return stress.channel_load(self.load(conditions.demand), on, conditions.need, offset)
+
     @property
     def demanded(self) -> float:
         """The energy that the load asks for within the mission, in hours of one channel's rating."""
@@ -314,6 +312,11 @@ class Tables(Spec):
         corners = [low, high, *(degrees for degrees, _ in self.channel.derating if low < degrees < high)]
         return min(corners, key=self.derating), max(corners, key=self.derating)
 
+    @property
+    def usable_range(self) -> list[float]:
+        """The shares of its rating that it can give there."""
+        return [self.derating(ambient) for ambient in self.derating_ambients]
+
     def need(self, demand: float, ambient: float | None = None) -> int:
         """The channels that must be on at `demand` and at `ambient`, which is by default that of time 0."""
         needed = self.converter.needed
@@ -349,7 +352,3 @@ class Tables(Spec):
         from rotawatt.model.schedule import schedule_of  # it needs NumPy, which a refusal does not wait for
 
         return schedule_of(self)
-
-    def duty(self, on: int, offset: float = 0.0, conditions: Conditions | None = None) -> Duty:
-        """What a channel bears with `on` channels on, by default under the conditions of time 0."""
-        return stress.duty(self.converter, self.channel, on, offset, self.wear, conditions or self.conditions())

@@ -1,25 +1,22 @@
 """Scenarios made from a scenario: other numbers of channels, or other values for its keys."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
 from rotawatt.model import unsaid
-from rotawatt.model.keys import described, given
+from rotawatt.model.keys import described, given, keys
 from rotawatt.model.migration import migrated
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.sections import ConverterSpec
+from rotawatt.model.sections.channel import ChannelSpec
+from rotawatt.model.sections.converter import ConverterSpec
 from rotawatt.model.supply import channels_for
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import limits, lists
 
-NEVER = 1e-30
-"""The failure rate of a channel that never fails, as a scenario must have some way to fail."""
-
 _AGE = "channel.age"
 _MOST_SURPLUS = 8  # times the full load, with which any design might recharge a battery
-_OF_A_SOUND_CHANNEL = ("rating", "imbalance", "derating", "ambient", "reference_temperature")
 _AROUND_THE_CHANNELS = ("converter", "profile", "sleep", "efficiency", "mains", "feeds", "battery", "throttle")
 
 
@@ -100,12 +97,12 @@ def resizing_notes(scenario: Scenario) -> list[str]:
     return notes
 
 
-def profile_notes(scenario: Scenario, keys: Sequence[str]) -> list[str]:
+def profile_notes(scenario: Scenario, names: Sequence[str]) -> list[str]:
     """What it means to vary a key for which a profile stands in."""
     notes = []
-    if scenario.profile.demand and "converter.demand" in keys:
+    if scenario.profile.demand and "converter.demand" in names:
         notes.append("The demand is the mean of its profile, which is scaled to it.")
-    if scenario.profile.ambient and "channel.ambient" in keys:
+    if scenario.profile.ambient and "channel.ambient" in names:
         notes.append("The ambient is the mean of its profile, which is shifted to it.")
     return notes
 
@@ -162,12 +159,18 @@ def harmless_switching(scenario: Scenario) -> dict[str, Any]:
     return reset(scenario, "switching.", on_failure=0, off_failure=0) | reset(scenario, per_start=0)
 
 
+def stripped(scenario: Scenario, tables: Sequence[str], rules: Collection[str]) -> Scenario:
+    """These `tables` of `scenario`, with their basic keys and those among the `rules`."""
+    kept = {name for name, key in keys().items() if key.basic is True or name in rules}
+    whole = {name: getattr(scenario, name).to_dict() for name in tables}
+    return Scenario(**{name: {key: own[key] for key in own if f"{name}.{key}" in kept} for name, own in whole.items()})
+
+
 def faultless(scenario: Scenario) -> Scenario:
     """The same layout, load and site, with nothing in the converter that can fail."""
     tables = {name: table for name in _AROUND_THE_CHANNELS if (table := getattr(scenario, name))}
-    channel = {name: getattr(scenario.channel, name) for name in _OF_A_SOUND_CHANNEL} | {"failure_rate": NEVER}
-    mission = {"duration": scenario.mission.duration}
-    return Scenario.from_dict(tables | {"channel": channel, "mission": mission}).replace({unsaid.KEY: 0})
+    tables |= {"channel": scenario.channel.sound(), "mission": {"duration": scenario.mission.duration}}
+    return Scenario.from_dict(tables).replace({unsaid.KEY: 0})
 
 
 def site_alone(scenario: Scenario) -> Scenario:
@@ -182,7 +185,7 @@ def site_alone(scenario: Scenario) -> Scenario:
     hot = each * max(1, len(numbers)) - 1
     tables = {
         "converter": {"needed": 1, "hot": hot, "demand": scenario.converter.demand, "need": "load"},
-        "channel": {"failure_rate": NEVER},
+        "channel": ChannelSpec().sound(),
         "profile": {"demand": scenario.profile.demand},
         "mains": scenario.mains,
         "feeds": {name: feed.replace(channels=tuple(numbers[name])) for name, feed in scenario.feeds.items()},

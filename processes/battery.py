@@ -3,7 +3,7 @@
 import math
 
 from rotawatt.model import supply
-from rotawatt.model.sections import BatterySpec
+from rotawatt.model.sections.site import BatterySpec
 from rotawatt.model.stress import Conditions
 from rotawatt.processes.events import BATTERY, Mailbox, Steps
 from rotawatt.processes.messages import STOP, Signal

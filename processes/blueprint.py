@@ -41,8 +41,7 @@ class Blueprint:
         self.called_out = scenario.called_out
         self.tested = scenario.tested
         self.gap_risk = scenario.dropout
-        self.start_risk = scenario.switching.on_failure
-        self.stop_risk = scenario.switching.off_failure
+        self.switching_risks = scenario.switching.risks
         self.minimum = scenario.fewest_throttled
         self.feeds = dict(scenario.supplies)
         self.repair_law = scenario.maintenance.repair_law
@@ -83,7 +82,7 @@ class Blueprint:
         first: dict[object, int] = {}
         places = []
         for place, heating in enumerate(self.self_heatings):
-            modes = tuple((mode.self_heating[place], mode.ageing or mode.laws[place].scale) for mode in self.modes)
+            modes = tuple((mode.self_heatings[place], mode.ageing or mode.laws[place].scale) for mode in self.modes)
             places.append(first.setdefault((heating, modes), place))
         return places
 

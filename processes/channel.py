@@ -155,7 +155,7 @@ class Channel:
             self.account()
             if order is SWITCH_ON:
                 self.starts += 1
-                if not (risky and self._fails_to_start()):
+                if not (risky and self._fails_to("switch_on")):
                     self.place = ON
                     self.started = self._since
                     self._paces = self.burden.on
@@ -163,7 +163,7 @@ class Channel:
                         site.note("channel", "switch_on", channel=self.number)
             elif order is SWITCH_OFF:
                 self._stops += 1
-                if not (risky and self._fails_to_stop()):
+                if not (risky and self._fails_to("switch_off")):
                     self.place = OFF
                     self._paces = self.burden.off
                     if site.trace:
@@ -178,22 +178,14 @@ class Channel:
                 self._fail(order.cause, order.own)
         del site.mailboxes[self.orders]
 
-    def _fails_to_start(self) -> bool:
+    def _fails_to(self, switch: str) -> bool:
         site = self._site
         if self.fault:
             self.be_found()
-        elif site.blueprint.start_ages and (mode := self._age_by_a_start()):
+        elif site.blueprint.start_ages and switch == "switch_on" and (mode := self._age_by_a_start()):
             self._die(mode, FAILED)
-        elif (risk := site.blueprint.start_risk) and site.happens(risk, "switch_on", self.number):
-            self._die("switch_on", FAILED)
-        return self.fault == FAILED
-
-    def _fails_to_stop(self) -> bool:
-        site = self._site
-        if self.fault:
-            self.be_found()
-        elif (risk := site.blueprint.stop_risk) and site.happens(risk, "switch_off", self.number):
-            self._die("switch_off", FAILED)
+        elif (risk := site.blueprint.switching_risks[switch]) and site.happens(risk, switch, self.number):
+            self._die(switch, FAILED)
         return self.fault == FAILED
 
     def _age_by_a_start(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import simpy
 
-from rotawatt.model.sections import FeedSpec, GeneratorSpec
+from rotawatt.model.sections.site import FeedSpec, GeneratorSpec
 from rotawatt.processes.chance import Kinds
 from rotawatt.processes.events import FEED, FEED_NEWS, Alarm, Mailbox, Steps
 from rotawatt.processes.messages import Signal
@@ -46,7 +46,7 @@ class Feed:
             self._change(DEAD, "generator_failure")
             return
         self._change(GENERATOR, "generator_start")
-        fails = site.start + site.chance.arrival(spec.failure_rate, site.time, "generator_failure", self.number)
+        fails = site.start + site.chance.arrival(1 / spec.running_law.mean, site.time, "generator_failure", self.number)
         runs_dry = site.env.now + spec.fuel
         yield from site.appointment(min(fails, runs_dry), FEED)
         self._change(DEAD, "generator_failure" if fails < runs_dry else "out_of_fuel")

@@ -8,7 +8,7 @@ import simpy
 
 from rotawatt.model.choices import SCORES
 from rotawatt.model.policy import Policy, Reason, Situation, Strategy, replanned
-from rotawatt.model.sections import Rotation
+from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.values.errors import located
 from rotawatt.processes.bus import Bus
 from rotawatt.processes.scheduler import Scheduler

@@ -2,7 +2,7 @@
 
 import math
 
-from rotawatt.model.sections import Rotation
+from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.values.units import SAME_TIME
 from rotawatt.processes.events import TICK, Steps, Timer
 from rotawatt.processes.messages import ROTATE, STOP, Signal

@@ -5,7 +5,7 @@ from typing import Any
 
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.keys import ANY_NAME, keys
-from rotawatt.model.sections import ModeSpec
+from rotawatt.model.sections.modes import RATE_KEYS, ModeSpec
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.about import STRUCTURE
 from rotawatt.model.values.errors import InputError, located, suggest
@@ -32,7 +32,6 @@ _HEADINGS = {name: name.replace("_", " ") for name in _KEYS} | {
     "reference_temperature": "reference( temperature)?|rated temperature",
     "aside": "#|(part )?(no|number)|m?pn|(unit )?(price|cost)|(sub)?total.*",
 }
-_RATES = ("failure_rate", "mtbf")
 _LIVES = ("life", "b10", "l10", "law")
 
 
@@ -102,7 +101,7 @@ def _law(table: Table, row: Row, column: int) -> dict[str, str]:
 
 def _split(name: str, values: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """The row as one mode or, if a datasheet gave both a rate and a life, as two."""
-    if values.keys().isdisjoint(_RATES) or values.keys().isdisjoint(_LIVES):
+    if values.keys().isdisjoint(RATE_KEYS) or values.keys().isdisjoint(_LIVES):
         return {name: values}
     constant = {key: value for key, value in values.items() if key not in (*_LIVES, "shape", "per_start")}
-    return {f"{name}, random": constant, name: {key: value for key, value in values.items() if key not in _RATES}}
+    return {f"{name}, random": constant, name: {key: value for key, value in values.items() if key not in RATE_KEYS}}

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from rotawatt.model.migration import migrated
 from rotawatt.model.profile import Profile
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.sections import ChannelSpec, ConverterSpec
-from rotawatt.model.sections.channel import PARTS
+from rotawatt.model.sections.channel import PARTS, ChannelSpec
+from rotawatt.model.sections.converter import ConverterSpec
 from rotawatt.model.values.errors import InputError, located, shown, suggest
 from rotawatt.model.values.spec import key_name
 from rotawatt.readers.parts import load_parts
@@ -76,7 +76,7 @@ def _inline_profile(data: Mapping[str, Any], quantity: str, path: FileName) -> N
         return
     from rotawatt.readers.profile.load import load_profile
 
-    allowed = ("step", *Profile.FILE_KEYS)
+    allowed = ("step", "start", *Profile.FILE_KEYS)
     if "values" in keys:
         raise InputError("has both file and values; give one")
     if unknown := [key for key in keys if key not in allowed]:

@@ -9,7 +9,7 @@ from matplotlib.ticker import LogFormatter
 
 from rotawatt.model import stress
 from rotawatt.model.figures.study import Study
-from rotawatt.model.sections import ChannelSpec
+from rotawatt.model.sections.channel import ChannelSpec
 from rotawatt.model.values import units
 from rotawatt.reports.plots import MARKERS, axes_or_new, new_figure, plain, series
 

@@ -15,7 +15,7 @@ from .model.rectifier.compliance import HarmonicLimits as HarmonicLimits
 from .model.rectifier.spectrum import Spectrum as Spectrum
 from .model.result import Result as Result
 from .model.scenario import Scenario as Scenario
-from .model.sections import Rotation as Rotation
+from .model.sections.rotation import Rotation as Rotation
 from .model.system.history import SystemHistory as SystemHistory
 from .model.system.result import SystemResult as SystemResult
 from .model.system.system import FaultTree as FaultTree

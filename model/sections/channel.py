@@ -36,11 +36,12 @@ from rotawatt.model.values.spec import (
 PARTS = "parts"
 """The key under which a scenario file names a table of modes. The reader puts its rows under [modes]."""
 
+NEVER = 1e-30
+"""The failure rate of a channel that never fails, as a scenario must have some way to fail."""
+
 Energy = Annotated[float, ranged(0, 5, units.electronvolts, "eV")]
-Warmings = Annotated[
-    lists.OneOrMany, lists.one_or_many(bounded(units.kelvin, 0, 1000, "from 0 to 1000 K")), lists.AS_ONE_OR_MANY
-]
-Ages = Annotated[lists.OneOrMany, lists.one_or_many(as_span), lists.AS_ONE_OR_MANY]
+Warmings = Annotated[lists.OneOrMany, lists.one_or_many(bounded(units.kelvin, 0, 1000, "from 0 to 1000 K"))]
+Ages = Annotated[lists.OneOrMany, lists.one_or_many(as_span)]
 
 _as_share_left = bounded(units.share, 0.01, 1, "from 0.01 to 1, as a share of the rating")
 _POINTS = "a list of points [°C, share of the rating], such as [[60, 1], [70, 0.75]]"
@@ -70,6 +71,9 @@ _Derating = Annotated[
 class ChannelSpec(Spec):
     """A channel's random failures, and how load and temperature change them."""
 
+    FILE_KEYS: ClassVar = {
+        PARTS: "A CSV file or a workbook, with a row per mode and the keys of `[modes]` as its columns."
+    }
     HINTS: ClassVar = {
         "temperature temp": "say which: ambient, or reference_temperature, at which the rate holds",
         "fit lambda": "did you mean 'failure_rate', as in \"500 FIT\"?",
@@ -85,7 +89,7 @@ class ChannelSpec(Spec):
         usual=(1e-7, 2e-5),
         per_channel=True,
         basic=True,
-        stand_ins=mtbf(),
+        stand_ins=mtbf("failure_rate"),
     )
     standby_rate: Rates = key(
         "failure rate while off",
@@ -167,15 +171,16 @@ class ChannelSpec(Spec):
         (),
     )
 
-    @classmethod
-    def _file_keys(cls) -> dict[str, str]:
-        return {PARTS: "A CSV file or a workbook, with a row per mode and the keys of `[modes]` as its columns."}
-
     @model_validator(mode="after")
     def _ambient_follows_the_reference(self) -> Self:
         if "ambient" not in self.model_fields_set:
             vars(self)["ambient"] = self.reference_temperature
         return self
+
+    def sound(self) -> Self:
+        """A channel that never fails, and can give what this one can."""
+        kept = {"rating", "imbalance", "derating", "ambient", "reference_temperature"}
+        return type(self)(failure_rate=NEVER, **self.model_dump(include=kept))
 
     @property
     def derating_points(self) -> tuple[float, ...]:

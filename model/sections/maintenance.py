@@ -131,6 +131,21 @@ class MaintenanceSpec(Spec):
         """The hours on from which a visit renews a channel: `replace_after`, less a margin for rounding."""
         return self.replace_after * (1 - _HOURS_MARGIN)
 
+    @property
+    def kept_hours(self) -> float:
+        """The mean hours on of a channel that the visits at set times renew."""
+        return self.replace_after + self.service_period / 2
+
+    @property
+    def renews_all(self) -> bool:
+        """Whether each visit at a set time renews every channel that stays on."""
+        return self.replace_after <= self.service_period < math.inf
+
+    def waits(self, hazard: float) -> list[float]:
+        """The mean hours of a repair and of a delivery, and those that the repair law's tail at `hazard` suggests."""
+        tail = self.repair_law.age_at(hazard) / hazard if self.repair_law else math.inf
+        return [wait for wait in (self.repair_time, self.lead_time, tail) if wait < math.inf]
+
     @cached_property
     def repair_law(self) -> Law | None:
         """The law of a repair's length; None if it is exactly `repair_time`, or if there is no repair."""

@@ -21,6 +21,7 @@ from rotawatt.model.values.about import (
     STRUCTURE,
     TEMPERATURE,
     WARMING,
+    Kind,
     key,
 )
 from rotawatt.model.values.distribution import Distribution
@@ -37,9 +38,14 @@ _Law = Annotated[
 
 _LIFE: dict[str, Any] = {"better": MORE, "usual": (30_000, 300_000), "per_channel": True, "stand_ins": B10_LIVES}
 
-
+RATE_KEYS = ("failure_rate", "mtbf")
 _LAWS_OF_HEAT = (("activation_energy",), ("halves_every",))
 _Halving = Annotated[float, ranged(1, 1000, units.kelvin, "K")]
+
+
+def _own(label: str, kind: Kind, better: int, usual: tuple[float, float], **more: Any) -> Any:
+    """A key of [channel] that a mode may have for itself."""
+    return key(label, kind, "By default the channel's.", None, better=better, usual=usual, basic=True, **more)
 
 
 def _activation_energy(label: str) -> Any:
@@ -100,17 +106,12 @@ class WearSpec(_Weibull):
     halves_every: _Halving | None = _halves_every()
     per_start: Span = _per_start()
 
-    @property
-    def own_heat(self) -> bool:
-        """Whether temperature acts on wear by a law of its own."""
-        return self.activation_energy is not None or self.halves_every is not None
-
 
 class ModeSpec(_Weibull):
     """One named way in which a channel fails: at a constant rate, by a Weibull life, or by any other law."""
 
     OWNER: ClassVar = "{name}"
-    RIVALS: ClassVar = (_LAWS_OF_HEAT, (("failure_rate", "mtbf"), ("life", "b10", "l10", "shape"), ("law",)))
+    RIVALS: ClassVar = (_LAWS_OF_HEAT, (RATE_KEYS, ("life", "b10", "l10", "shape"), ("law",)))
 
     failure_rate: Rates | None = key(
         "failure rate",
@@ -121,7 +122,7 @@ class ModeSpec(_Weibull):
         usual=(1e-8, 5e-6),
         per_channel=True,
         basic=True,
-        stand_ins=mtbf(),
+        stand_ins=mtbf("failure_rate"),
     )
     life: lists.Times | None = key("life (Weibull scale)", LIFE, "The Weibull scale of one part.", None, **_LIFE)
     shape: _Shape | None = key(
@@ -147,34 +148,9 @@ class ModeSpec(_Weibull):
     per_start: Span = _per_start()
     activation_energy: Energy | None = _activation_energy("activation energy")
     halves_every: _Halving | None = _halves_every()
-    reference_temperature: Celsius | None = key(
-        "temperature at which its figure holds",
-        TEMPERATURE,
-        "By default the channel's.",
-        None,
-        better=MORE,
-        usual=(25, 60),
-        basic=True,
-    )
-    self_heating: Warmings | None = key(
-        "self-heating at full load",
-        WARMING,
-        "By default the channel's.",
-        None,
-        better=LESS,
-        usual=(0, 30),
-        per_channel=True,
-        basic=True,
-    )
-    load_independent: Probability | None = key(
-        "share of its stress that ignores the load",
-        SHARE,
-        "By default the channel's.",
-        None,
-        better=LESS,
-        usual=(0.2, 1),
-        basic=True,
-    )
+    reference_temperature: Celsius | None = _own("temperature at which its figure holds", TEMPERATURE, MORE, (25, 60))
+    self_heating: Warmings | None = _own("self-heating at full load", WARMING, LESS, (0, 30), per_channel=True)
+    load_independent: Probability | None = _own("share of its stress that ignores the load", SHARE, LESS, (0.2, 1))
 
     @property
     def ages(self) -> bool:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import PlainValidator, model_validator
 
+from rotawatt.model.laws import Law
 from rotawatt.model.sections.stand_ins import Rates, mtbf
 from rotawatt.model.values import limits, lists, units
 from rotawatt.model.values.about import (
@@ -110,11 +111,16 @@ class GeneratorSpec(Spec):
         better=LESS,
         usual=(2e-4, 5e-3),
         basic=True,
-        stand_ins=mtbf(kind=SHORT_TIME),
+        stand_ins=mtbf("failure_rate", kind=SHORT_TIME),
     )
     fuel: TimeOrNever = key(
         "fuel", SHORT_TIME, "The hours that it can run in one outage.", math.inf, better=MORE, usual=(8, 96), basic=True
     )
+
+    @property
+    def running_law(self) -> Law:
+        """Of the hours that it runs before it fails."""
+        return Law.constant(self.failure_rate)
 
     @classmethod
     def _rewrite(cls, data: dict[str, Any]) -> dict[str, Any]:

@@ -9,12 +9,12 @@ from rotawatt.model.values.about import LIFE, Kind, StandIn
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.spec import BadValue, as_rate, as_time, bounded, checked
 
-Rates = Annotated[lists.OneOrMany, lists.one_or_many(as_rate), lists.AS_ONE_OR_MANY]
+Rates = Annotated[lists.OneOrMany, lists.one_or_many(as_rate)]
 
 _B10_HAZARD = -math.log(0.9)
 
 
-def mtbf(name: str = "mtbf", label: str = "MTBF", kind: Kind = LIFE, field: str = "failure_rate") -> tuple[StandIn]:
+def mtbf(field: str, name: str = "mtbf", label: str = "MTBF", kind: Kind = LIFE) -> tuple[StandIn]:
     """The `stand_ins` of the rate under `field`."""
 
     def inverse(value: object) -> float:

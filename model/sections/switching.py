@@ -48,6 +48,11 @@ class SwitchingSpec(Spec):
     )
 
     @property
+    def risks(self) -> dict[str, float]:
+        """The probability of a failure in switching, by the cause that the loss is counted under."""
+        return {"switch_on": self.on_failure, "switch_off": self.off_failure}
+
+    @property
     def risk(self) -> float:
         """About the probability that a start and a stop cost a channel."""
         return self.on_failure + self.off_failure
@@ -134,7 +139,7 @@ class ControlSpec(Spec):
         0.0,
         better=LESS,
         usual=(1e-8, 2e-6),
-        stand_ins=mtbf("central_mtbf", "MTBF of the central node", field="central_rate"),
+        stand_ins=mtbf("central_rate", "central_mtbf", "MTBF of the central node"),
     )
     central_failure: Annotated[Literal["outage", "freeze"], Choice] = key(
         "a failed central node",

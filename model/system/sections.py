@@ -8,8 +8,9 @@ from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.sections import Crews, WearSpec
 from rotawatt.model.sections.channel import Ages
+from rotawatt.model.sections.maintenance import Crews
+from rotawatt.model.sections.modes import WearSpec
 from rotawatt.model.sections.stand_ins import mtbf
 from rotawatt.model.values import about, lists, units
 from rotawatt.model.values.errors import InputError, shown
@@ -111,7 +112,7 @@ class Element(Spec):
     }
 
     failure_rate: Rate | None = about.key(
-        "failure rate", about.RATE, "A constant rate, per hour.", None, stand_ins=mtbf()
+        "failure rate", about.RATE, "A constant rate, per hour.", None, stand_ins=mtbf("failure_rate")
     )
     wear: ElementWear | None = Field(default=None, description="A Weibull life, alone or beside failure_rate.")
     failure_probability: Probability | None = about.key(

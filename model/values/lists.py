@@ -16,7 +16,7 @@ Check = Callable[[object], float]
 
 _ONE = [{"type": "number"}, {"type": "string"}]
 LIST_SCHEMA = {"type": "array", "items": {"anyOf": _ONE}, "minItems": 1}
-ONE_OR_MANY_SCHEMA = {"anyOf": [*_ONE, LIST_SCHEMA]}
+AS_LIST = WithJsonSchema(LIST_SCHEMA)
 
 
 def is_list(value: object) -> bool:
@@ -59,16 +59,16 @@ def read_one_or_many(value: object, check: Check) -> OneOrMany:
 
 def many(check: Check) -> Any:
     """The annotation of a list."""
-    return PlainValidator(lambda values: read_list(values, check))
+    return PlainValidator(lambda values: read_list(values, check), Annotated[list[float], AS_LIST])
 
 
 def one_or_many(check: Check) -> Any:
     """The annotation of a value or a list."""
-    return PlainValidator(lambda value: read_one_or_many(value, check))
+    schema = WithJsonSchema({"anyOf": [*_ONE, LIST_SCHEMA]})
+    return PlainValidator(lambda value: read_one_or_many(value, check), Annotated[float, schema])
 
 
-AS_LIST, AS_ONE_OR_MANY = WithJsonSchema(LIST_SCHEMA), WithJsonSchema(ONE_OR_MANY_SCHEMA)
-Times = Annotated[OneOrMany, one_or_many(as_time), AS_ONE_OR_MANY]
+Times = Annotated[OneOrMany, one_or_many(as_time)]
 
 
 def each(value: OneOrMany, count: int) -> tuple[float, ...]:

@@ -30,7 +30,7 @@ def describe_other_keys(schema: dict[str, Any], table: type["Spec"]) -> None:
         schema["properties"][stand_in.name] = {"anyOf": forms, "description": description}
         if field in schema.get("required", ()):
             schema["required"].remove(field)
-    for name, description in table._file_keys().items():
+    for name, description in table.FILE_KEYS.items():
         kinds = [{"type": kind} for kind in ("string", "number", "boolean", "array")]
         schema["properties"][name] = {"anyOf": kinds, "description": description}
 
@@ -48,6 +48,9 @@ class Spec(BaseModel):
 
     HINTS: ClassVar[Mapping[str, str]] = {}
     """What to say of unknown keys that people often try, which have spaces between them."""
+
+    FILE_KEYS: ClassVar[Mapping[str, str]] = {}
+    """Keys that only a file may have, since its reader resolves them, each with its description."""
 
     def __init__(self, /, **data: Any) -> None:
         try:
@@ -126,11 +129,6 @@ class Spec(BaseModel):
     def _stands_for(cls) -> dict[str, str]:
         """Other keys that the table takes, each with the field that it stands in for."""
         return {name: field for name, (field, _) in cls._stand_ins().items()}
-
-    @classmethod
-    def _file_keys(cls) -> dict[str, str]:
-        """Keys that only a file may have, since its reader resolves them, each with its description."""
-        return {}
 
     @classmethod
     @cache

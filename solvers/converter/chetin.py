@@ -3,89 +3,57 @@
 import math
 from collections import defaultdict
 
-import numpy as np
-
 from rotawatt.model import features, stress
-from rotawatt.model.figures.lifetimes import Floats
+from rotawatt.model.modes import even_pace, own_stress
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.state_space import Entries, StateSpace
-from rotawatt.model.values import lists
-from rotawatt.model.values.errors import MethodError
-from rotawatt.solvers.converter.exact.algebra import Flow
-from rotawatt.solvers.converter.exact.course import Still, first_state
-
-_NO_ONE_RATE = (
-    *("channel.failure_rate as a list", "channel.self_heating as a list"),
-    *("[profile.demand]", "[profile.ambient]", "[sleep]", features.OVERLOAD),
-)
+from rotawatt.model.values.errors import InputError, MethodError
 
 
-def one_rate(scenario: Scenario) -> float:
-    """The rate that Chetin's formulas give every channel, at stress 1. A scenario without such a rate is refused."""
-    if found := [name for name in features.in_use(scenario) if name in _NO_ONE_RATE]:
+def one_rate(scenario: Scenario, on: int | None = None, *, may_be_0: bool = True) -> float:
+    """The rate that Chetin's formulas give every channel: at stress 1, or with `on` channels on and equally loaded."""
+    if found := [name for name in features.in_use(scenario) if name in features.UNLIKE_OR_UNSTEADY]:
         raise MethodError(
             f"{', '.join(found)}: Chetin's formulas know only like channels under one load and one ambient; "
             "remove it, or solve the scenario with `rotawatt run`"
         )
-    return lists.mean(scenario.channel.failure_rate)
+    if not (scenario.failure_rates[0] or may_be_0):
+        raise InputError("channel.failure_rate = 0: Chetin's formulas know only constant rates; give one above 0")
+    return scenario.failure_rates[0] * (1 if on is None else even_pace(scenario, own_stress(scenario), on))
 
 
-class DeathScheme:
+def without_sharing(scenario: Scenario, on: int) -> Scenario:
+    """`scenario` with every channel always at the rate that it has with `on` channels on, equally loaded."""
+    channel = {"failure_rate": one_rate(scenario, on), "load_independent": 1, "activation_energy": 0, "imbalance": ()}
+    return scenario.replace(channel=channel, control={"unit_rate": scenario.unit_rate_at(scenario.ambients[0])})
+
+
+def death_chain(scenario: Scenario) -> StateSpace:
     """Equations 1 to 5. State i has lost i channels, and a unit's failure always takes S more.
 
     The abstract does not say how many units Λ_кву stands for: here, those that are on at the start. Equations 4 and 5
     count a unit per working channel inside Λ_i, which is used where they apply: with cold spares and S = 1. His t_C is
     the channels' temperature at the start, and stays so as the load on them grows.
     """
-
-    def __init__(self, scenario: Scenario) -> None:
-        layout, size = scenario.converter, min(scenario.control.channels_per_unit, scenario.converter.channels)
-        self._failed = failed = layout.spares + 1
-        inside = layout.cold > 0 and size == 1
-        rates: Entries = defaultdict(float)
-        for lost in range(failed):
-            on = min(layout.on, layout.channels - lost)
-            rates[lost, lost + 1] += _channels_rate(scenario, on) + inside * on * scenario.unit_rate
-            if not inside:
-                rates[lost, min(lost + size, failed)] += math.ceil(layout.on / size) * scenario.unit_rate
-        self._rates = {step: rate for step, rate in rates.items() if rate}
-        space = StateSpace([str(lost) for lost in range(failed)], range(failed), self._rates, {}, range(failed))
-        self._course = Still(Flow(space), first_state(space))
-
-    def unreliability(self, times: Floats) -> Floats:
-        """p_{L+1} at the ascending `times`."""
-        return np.minimum(self._course.at(times)[:, self._failed], 1)
-
-    def mean_life(self) -> float:
-        means = [0.0] * (self._failed + 1)
-        for state in reversed(range(self._failed)):
-            onward = {target: rate for (source, target), rate in self._rates.items() if source == state}
-            means[state] = (1 + sum(rate * means[target] for target, rate in onward.items())) / sum(onward.values())
-        return means[0]
-
-    def life(self, gamma: float) -> float:
-        """When reliability falls to `gamma`."""
-        from scipy.optimize import brentq
-
-        def excess(time: float) -> float:
-            return float(self._course.at(np.array([time]))[0, : self._failed].sum()) - gamma
-
-        high = self.mean_life()
-        while excess(high) > 0:
-            high *= 2
-        return float(brentq(excess, 0, high, xtol=1e-12 * high))
+    layout, size = scenario.converter, min(scenario.control.channels_per_unit, scenario.converter.channels)
+    failed, of_a_unit = layout.spares + 1, scenario.unit_rate_at(scenario.ambients[0])
+    inside = layout.cold > 0 and size == 1
+    rates: Entries = defaultdict(float)
+    for lost in range(failed):
+        on = min(layout.on, layout.channels - lost)
+        rates[lost, lost + 1] += _channels_rate(scenario, on) + inside * on * of_a_unit
+        if not inside:
+            rates[lost, min(lost + size, failed)] += math.ceil(layout.on / size) * of_a_unit
+    return StateSpace([f"{lost} lost" for lost in range(failed)], range(failed), rates, {}, range(failed))
 
 
 def _channels_rate(scenario: Scenario, on: int) -> float:
     """The sum in equations 3 to 5. The offsets are those of channels 1 to `on`, as given and not about their mean."""
-    layout, channel = scenario.converter, scenario.channel
-    start = stress.temperature(channel, layout.demand * layout.needed / layout.on)
+    channel, load = scenario.channel, scenario.load(scenario.converter.demand)
+    start = channel.ambient + scenario.self_heatings[0] * load / scenario.converter.on
+    law = stress.law_of(channel)
     return one_rate(scenario) * sum(
-        max(
-            0.0,
-            (layout.demand * layout.needed / on + offset) * (1 - channel.load_independent) + channel.load_independent,
-        )
-        * stress.heat(channel, max(-200.0, start + channel.imbalance_heating * offset))
+        max(0.0, stress.factor(law, load / on + offset, max(-200.0, start + channel.imbalance_heating * offset)))
         for offset in channel.imbalance[:on] or (0.0,) * on
     )
 

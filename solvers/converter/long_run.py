@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from rotawatt.model import features, stress
+from rotawatt.model import features
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.laws import Law
@@ -43,11 +43,8 @@ def settling_time(scenario: Scenario) -> float:
 
 def _longest_wait(scenario: Scenario) -> float:
     """For a repair, a part, the mains or a full battery, in hours."""
-    upkeep, layout = scenario.maintenance, scenario.converter
-    waits = [wait for wait in (upkeep.repair_time, upkeep.lead_time) if wait < math.inf]
-    if law := upkeep.repair_law:
-        waits.append(law.age_at(_CYCLES) / _CYCLES)
-    waits += [hours for source in (scenario.mains, *scenario.feeds.values()) if source for _, hours in source.kinds]
+    layout = scenario.converter
+    waits = [*scenario.maintenance.waits(_CYCLES), *(hours for _, hours in scenario.outage_kinds)]
     if scenario.battery:
         surplus = (layout.channels if scenario.sleep else layout.on) - scenario.mean_conditions().demand * layout.needed
         waits += [scenario.battery.recharge, scenario.full_charge / surplus if surplus > 0 else math.inf]
@@ -58,8 +55,8 @@ def _memory(scenario: Scenario) -> float:
     """How long the channels' ages, and their order in the queues, go on to matter."""
     upkeep, layout = scenario.maintenance, scenario.converter
     spares_off = scenario.wanted(min(scenario.demands)) < layout.channels
-    if scenario.visited and upkeep.replace_after <= upkeep.service_period and not (spares_off or scenario.at_site):
-        return 0.0  # each visit renews every channel
+    if upkeep.renews_all and not (spares_off or scenario.at_site):
+        return 0.0
     ordered = not scenario.alike or (scenario.hides and not (scenario.visited or scenario.tested))
     if not (scenario.wears or (spares_off and ordered)):
         return 0.0
@@ -76,8 +73,7 @@ def _forgotten(scenario: Scenario, place: int) -> float:
     but keeps the channels failing in step, for generations as the square of its shape.
     """
     conditions, upkeep, modes = scenario.mean_conditions(), scenario.maintenance, mode_table(scenario)
-    demand = conditions.demand
-    load = stress.channel_load(demand * scenario.converter.needed, scenario.wanted(demand), conditions.need, 0)
+    load = scenario.channel_load(scenario.wanted(conditions.demand), conditions)
 
     def hazards(age: float) -> Floats:
         total = scenario.unit_rate_at(conditions.ambient) * _HOURS
@@ -93,7 +89,7 @@ def _forgotten(scenario: Scenario, place: int) -> float:
     aged = np.interp(-math.log(tail), hazards(scenario.ages[place]), _HOURS)
     shape = max((_shape(mode.laws[place]) for mode in modes), default=1)
     time = max(_HOURS[over][0], aged, left[0] * max(shape**2 / 5, _GENERATIONS / 2))
-    if (kept := upkeep.replace_after + upkeep.service_period / 2) < time and scenario.wears:
+    if (kept := upkeep.kept_hours) < time and scenario.wears:
         dephasing = np.interp(kept, _HOURS, new)  # visits renew them in step, and only failures bring them out of it
         return max(time, _CYCLES * kept, _GENERATIONS * kept / dephasing if dephasing else math.inf)
     return float(time)

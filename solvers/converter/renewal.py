@@ -11,11 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rotawatt.model import features, stress
+from rotawatt.model import features
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.laws import Law
-from rotawatt.model.modes import mode_table
+from rotawatt.model.modes import even_pace, mode_table
 from rotawatt.model.result import Result, curve_times
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import limits
@@ -43,9 +43,7 @@ def obstacle(scenario: Scenario) -> str | None:
 
 def _paces(scenario: Scenario, on: int) -> list[tuple[Law, float]]:
     """Each mode's law, and the stress by which a channel runs through it while `on` are on."""
-    start = scenario.conditions()
-    load = stress.channel_load(scenario.load(start.demand), on, start.need, 0.0)
-    return [(mode.laws[0], mode.pace(0, start.ambient, load)) for mode in mode_table(scenario)]
+    return [(mode.laws[0], even_pace(scenario, mode, on)) for mode in mode_table(scenario)]
 
 
 def solve(scenario: Scenario) -> Result:

@@ -49,7 +49,7 @@ def design(
     downtime : float or str, optional
         In place of `target`: the most time down a year, in hours or as "5 min".
     vary : str, optional
-        A key to search in place of the spares, such as "battery.reserve" or "service_period".
+        A key to search in place of the spares, such as "battery.reserve" or "maintenance.stock".
     ratings : list, or dict of prices, optional
         Channel ratings to choose among, in watts or as "3 kW"; with the price of a channel of each, if it is a dict.
     min_hot, max_spares : int, optional

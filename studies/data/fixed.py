@@ -5,7 +5,7 @@ from typing import Any
 
 import tomli_w
 
-from rotawatt.model.sections import ChannelSpec
+from rotawatt.model.sections.channel import ChannelSpec
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, shown, suggest
 from rotawatt.model.values.spec import bounded, checked, key_name

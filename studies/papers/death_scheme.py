@@ -1,38 +1,28 @@
 """Chetin's death scheme as printed, beside the exact model."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
-from rotawatt.model import features, stress
-from rotawatt.model.figures.estimate import bounded_by
+from rotawatt.model import features
 from rotawatt.model.figures.sampling import SamplingOptions
 from rotawatt.model.figures.study import Study, figure_text, hours_text, value_text
 from rotawatt.model.figures.summary import Summary
 from rotawatt.model.figures.wording import joined
-from rotawatt.model.result import Result, curve_times
+from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import InputError, expect
-from rotawatt.model.variants import layout_name
-from rotawatt.solvers.converter.chetin import DeathScheme, one_rate
-from rotawatt.solvers.converter.exact.engine import solve
-from rotawatt.solvers.converter.exact.solver import ROUNDING
+from rotawatt.model.values.errors import expect
+from rotawatt.model.variants import layout_name, stripped
+from rotawatt.solvers.converter.chetin import death_chain, one_rate, without_sharing
+from rotawatt.solvers.converter.exact.engine import first_failure, solve
 from rotawatt.studies.converter.compare import with_lives
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 
 _WHOLE = "the whole scenario"
 _LIVES = 0.2  # an effort
-_KEPT = {
-    "converter": ("needed", "hot", "cold", "demand"),
-    "channel": (
-        *("failure_rate", "load_independent", "activation_energy", "reference_temperature", "ambient"),
-        *("self_heating", "imbalance", "imbalance_heating"),
-    ),
-    "control": ("unit_rate", "channels_per_unit"),
-    "mission": ("duration", "gamma"),
-}
-_TERMS = ("channel.imbalance", "control.unit_rate")
+_TABLES = ("converter", "channel", "control", "mission")
 _KEY_OF = {"[wear]": "wear.life", "[rotation]": "rotation.period"}
 
 
@@ -63,17 +53,16 @@ def death_scheme(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sa
     >>> death_scheme(load_example("vr-modules")).answer["left_out"]  # doctest: +SKIP
     """
     expect("scenario", scenario, Scenario, "load_scenario")
-    if not (one_rate(scenario) or scenario.control.unit_rate):
-        raise InputError("channel.failure_rate = 0: the death scheme knows only constant rates; give one above 0")
-    left_out = [_KEY_OF.get(rule, rule) for rule in features.beyond(scenario, _TERMS)]
-    bare = _bare(scenario)
+    one_rate(scenario, may_be_0=bool(scenario.control.unit_rate))
+    left_out = [_KEY_OF.get(rule, rule) for rule in features.beyond(scenario, features.DEATH_SCHEME)]
+    bare = stripped(scenario, _TABLES, features.DEATH_SCHEME)
     reference = "exact, with the scheme's terms only" if left_out else "exact model"
     layout = bare.converter
     results = {
         reference: solve(bare),
-        "death scheme as printed": _printed(bare),
-        "no load sharing: rate as at the start": solve(_constant(bare, layout.on)),
-        "no load sharing: rate of full load": solve(_constant(bare, layout.needed)),
+        "death scheme as printed": replace(first_failure(bare, death_chain(bare)), method="death scheme", causes=None),
+        "no load sharing: rate as at the start": solve(without_sharing(bare, layout.on)),
+        "no load sharing: rate of full load": solve(without_sharing(bare, layout.needed)),
     }
     bench = Bench(method, "unreliability", **sampling)
     trials = bench.finals([scenario if left_out else bare])
@@ -104,12 +93,6 @@ def death_scheme(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sa
     return study_of(bench, "death_scheme", scenario, trials, rows, Summary(title, [table], [], lines), answer, results)
 
 
-def _bare(scenario: Scenario) -> Scenario:
-    """`scenario` with only the keys that the scheme has a term for."""
-    tables = {name: {key: getattr(getattr(scenario, name), key) for key in kept} for name, kept in _KEPT.items()}
-    return Scenario.from_dict(tables)
-
-
 def _percent(error: float) -> str:
     return f"{round(error, 4) + 0.0:+.2%}"
 
@@ -117,18 +100,3 @@ def _percent(error: float) -> str:
 def _figures(result: Result) -> dict[str, float]:
     figures = {name: getattr(result, name) for name in ("unreliability", "mttf", "gamma_life")}
     return {name: figure.value if figure else np.nan for name, figure in figures.items()}
-
-
-def _printed(scenario: Scenario) -> Result:
-    scheme, times = DeathScheme(scenario), curve_times(scenario.mission.duration)
-    failed = scheme.unreliability(times)
-    values = failed[-1], scheme.mean_life(), scheme.life(scenario.mission.gamma)
-    unreliability, mttf, life = (bounded_by(value, ROUNDING) for value in values)
-    return Result(scenario, "death scheme", unreliability, mttf, life, np.column_stack([times, *[failed] * 3]))
-
-
-def _constant(scenario: Scenario, on: int) -> Scenario:
-    """`scenario` with every channel always at the rate that it has with `on` channels on, equally loaded."""
-    rate = one_rate(scenario) * stress.duty(scenario.converter, scenario.channel, on).stress
-    channel = {"failure_rate": rate, "load_independent": 1, "activation_energy": 0, "imbalance": ()}
-    return scenario.replace(channel=channel, control={"unit_rate": scenario.unit_rate})

@@ -3,7 +3,7 @@
 import math
 from typing import Unpack
 
-from rotawatt.model import features, stress
+from rotawatt.model import features
 from rotawatt.model.figures.sampling import SamplingOptions
 from rotawatt.model.figures.study import Study, hours_text, value_text
 from rotawatt.model.figures.summary import Summary
@@ -46,9 +46,7 @@ def periods(scenario: Scenario, method: str = "auto", **sampling: Unpack[Samplin
     layout, gamma = scenario.converter, scenario.mission.gamma
     if layout.cold == 0:
         raise InputError("converter.cold = 0: there is no cold spare to rotate")
-    if one_rate(scenario) == 0:
-        raise InputError("channel.failure_rate = 0: Chetin's bounds know only constant rates; give one above 0")
-    rate = one_rate(scenario) * stress.duty(layout, scenario.channel, layout.on).stress
+    rate = one_rate(scenario, layout.on, may_be_0=False)
     rows, table = [], [["channels out", "cold spares left", "swapped", "period, h", "lower bound", "upper bound"]]
     for out in range(layout.cold):
         left = layout.cold - out

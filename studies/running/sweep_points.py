@@ -134,7 +134,7 @@ def _corrected(scenario: Scenario, entry: Mapping[str, Any], asked: str) -> bool
     if scenario.wear and scenario.maintained and entry.get("mttf") and asked not in ("fast", "des"):
         return True  # its lives were extrapolated
     if entry["method"] == "rare":
-        textbook = scenario.alike and not (scenario.wear or scenario.switching.on_failure)
+        textbook = scenario.alike and not (scenario.wear or scenario.switching.risks["switch_on"])
         return not textbook or entry["doubtful"] or entry["unreliability"][0] > _COMMON
     rotation = scenario.rotation  # a period that outlasts it, beside one that does not, was taken for no rotation
     return (

@@ -5,9 +5,10 @@ from contextlib import suppress
 
 from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.sections.channel import NEVER
 from rotawatt.model.values.about import LESS
 from rotawatt.model.values.errors import InputError, MethodError
-from rotawatt.model.variants import NEVER, changed, layout_name, site_alone
+from rotawatt.model.variants import changed, layout_name, site_alone
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.levers import causes

@@ -60,9 +60,7 @@ def levers(scenario: Scenario) -> list[Key]:
 
 
 def _upkeep_to_add(scenario: Scenario) -> Iterator[str]:
-    upkeep = scenario.maintenance
-    waits = upkeep.repair_time > YEAR / 12 or min(upkeep.crews, upkeep.stock) < scenario.converter.channels
-    if not scenario.visited and (waits or scenario.hides or upkeep.missed):
+    if not scenario.visited and scenario.failures_linger:
         yield "maintenance.service_period"
     if scenario.visited and not (scenario.called_out or scenario.repaired):
         yield "maintenance.call_out"

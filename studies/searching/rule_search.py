@@ -1,6 +1,8 @@
 """The built-in rules of rotation: which spare starts, which channel stops, and what the period counts."""
 
-from rotawatt.model.modes import mode_table
+from statistics import fmean
+
+from rotawatt.model.modes import even_pace, mode_table, own_stress
 from rotawatt.model.scenario import Scenario
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.searching.period_search import AS_WELL, Turns, ages, best_rotation, rotating_hours, with_period
@@ -37,8 +39,9 @@ def other_rules(rotated: Scenario, *, every: bool = False) -> list[Scenario]:
     stressed = any(mode.stress.activation or mode.stress.independent < 1 for mode in mode_table(rotated))
     varies = len(set(rotated.demands)) > 1 or len(set(rotated.ambients)) > 1
     if (rotation.clock, rotation.follows) == ("restart", "time") and stressed and (every or varies):
-        conditions = rotated.mean_conditions()
-        stress = rotated.duty(rotated.wanted(conditions.demand), conditions=conditions).stress
+        conditions, own = rotated.mean_conditions(), own_stress(rotated)
+        on, places = rotated.wanted(conditions.demand), range(rotated.converter.channels)
+        stress = fmean(even_pace(rotated, own, on, conditions, place) for place in places)
         periods = [float(f"{period * stress:.3g}") for period in rotation.periods]  # about as many ticks
         variants.append(
             rotated.replace(rotation={"follows": "stress", "period": periods if periods[1:] else periods[0]})

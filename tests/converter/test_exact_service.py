@@ -156,7 +156,7 @@ TICKS = {"switching.off_failure": 0.01, "rotation.period": 100}
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"maintenance.repair_time": 5}, 'repair_time .it needs repair = "exponential"'),
+        ({"maintenance.repair_time": 5}, '"fixed" .it needs repair = "exponential"'),
         ({"maintenance": REPAIR | {"stock": 2, "lead_time": 100}}, "maintenance.stock"),
         ({"maintenance": {"service_period": 100, "replace_after": 300}}, "maintenance.replace_after"),
         ({"profile.demand": {"step": 1, "values": [0.3, 0.9]}}, "profile.demand"),

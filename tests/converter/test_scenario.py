@@ -5,6 +5,7 @@ import pytest
 
 from rotawatt import InputError, Rotation, Scenario, load_example, load_scenario
 from rotawatt.model import stress
+from rotawatt.model.modes import even_pace, own_stress
 from rotawatt.model.values import units
 from support import BASIC, converter
 
@@ -99,12 +100,14 @@ def test_stress_follows_the_law_worked_by_hand():
     load = 2 / 3 + 0.1
     kelvin = 273.15 + 30 + 15 * load + 60 * 0.1
     expected = (0.7 * load + 0.3) * math.exp(0.5 / 8.617333262e-5 * (1 / 298.15 - 1 / kelvin))
-    assert scenario.duty(3, stress.offsets(scenario.channel, [1, 2, 3])[0]) == pytest.approx((load, expected, expected))
+    offset = stress.offsets(scenario.channel, [1, 2, 3])[0]
+    assert scenario.channel_load(3, scenario.conditions(), offset) == pytest.approx(load)
+    assert own_stress(scenario).pace(0, 30, load, 60, offset) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("on", "life"), [(2, 50_000), (4, 80_000)])
 def test_the_shipped_module_meets_both_points_of_its_specification(on, life):
     """Zhadnov, figure 3: the 97.5% life at full and at half load."""
     scenario = load_example("vr-modules")
-    rate = scenario.channel.failure_rate * stress.duty(scenario.converter, scenario.channel, on).stress
+    rate = scenario.channel.failure_rate * even_pace(scenario, own_stress(scenario), on)
     assert -math.log(0.975) / rate == pytest.approx(life, rel=1e-3)

@@ -12,6 +12,7 @@ import rotawatt
 from rotawatt import InputError, Scenario
 from rotawatt.model import features, service, variants
 from rotawatt.model.figures.skewed import Columns
+from rotawatt.model.modes import even_pace, mode_table
 from rotawatt.model.remarks import remarks
 from rotawatt.reports.files import to_json
 from support import SIGMAS, converter
@@ -52,7 +53,7 @@ def test_the_ten_degree_rule_gives_cosels_example():
     """Cosel: 8 h each at 45, 55 and 65 °C age a capacitor as 57.2 °C does."""
     capacitor = converter(channel={"reference_temperature": 105}, wear=WEAR | {"halves_every": 10})
     daily = capacitor.replace({"profile.ambient": {"step": 8, "values": [45, 55, 65]}})
-    ageing = np.mean([daily.duty(3, conditions=daily.conditions(time)).ageing for time in (0, 8, 16)])
+    ageing = np.mean([even_pace(daily, mode_table(daily)[-1], 3, daily.conditions(time)) for time in (0, 8, 16)])
     assert 105 + 10 * math.log2(ageing) == pytest.approx(57.2, abs=0.05)
 
 

@@ -20,19 +20,6 @@ EVERYDAY = """
     timetable until visit
 """
 
-OVER_THE_LIMIT = {
-    "failure_rate": 23,
-    "self_heating": 22,
-    "repair_time": 19,
-    "on_failure": 18,
-    "derating": 17,
-    "service_period": 17,
-    "dropout": 16,
-    "imbalance": 16,
-    "mtbf": 15,
-}
-"""Names that are in more files than they should be. No number here may rise."""
-
 
 def homes():
     """The files in which each key's name stands as a word."""
@@ -46,4 +33,4 @@ def homes():
 def test_no_key_is_named_in_many_files():
     found = homes()
     assert "solvers/converter/exact/losses.py" in found["bus_fault"]
-    assert {name: files for name, files in found.items() if len(files) > OVER_THE_LIMIT.get(name, MOST_FILES)} == {}
+    assert {name: files for name, files in found.items() if len(files) > MOST_FILES} == {}

@@ -1,6 +1,7 @@
 """A scenario's figures from its Markov chain."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from operator import methodcaller
 
@@ -12,7 +13,7 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.modes import loss_causes
 from rotawatt.model.result import Result, curve_times
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.sections import Rotation
+from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.service import COLUMNS, DOWNTIME_COLUMNS, FIRST_CAUSE, FIRST_DOWNTIME, Service
 from rotawatt.model.state_space import StateSpace
 from rotawatt.model.values.errors import LimitError, MethodError
@@ -33,7 +34,7 @@ def obstacle(scenario: Scenario) -> str | None:
     if unknown := features.beyond(scenario, features.MARKOV):
         return ", ".join(unknown)
     if scenario.repaired and scenario.maintenance.repair == "fixed":
-        return 'a fixed maintenance.repair_time (it needs repair = "exponential")'
+        return 'maintenance.repair = "fixed" (it needs repair = "exponential")'
     for name, feed in scenario.feeds.items():
         if feed.generator and (feed.generator.start_time or feed.generator.fuel < math.inf):
             return f"the start_time or the fuel of feeds.{name}.generator"
@@ -52,7 +53,7 @@ def _rotation_obstacle(scenario: Scenario, rotation: Rotation) -> str | None:
         if rule.endswith("run") and told_apart and hours_differ:
             return f'rotation.{key} = "{rule}" with channels that differ'
     if rotates(scenario) and rotation.clock == "restart" and (scenario.repaired or scenario.fed):
-        return f'rotation.clock = "restart" together with {"maintenance.repair_time" if scenario.repaired else "feeds"}'
+        return f'rotation.clock = "restart" together with {"repairs" if scenario.repaired else "feeds"}'
     return None
 
 
@@ -62,12 +63,14 @@ def solve(scenario: Scenario, mission_only: bool = False) -> Result:
         raise MethodError(f"the exact method cannot serve {reason}", _OTHERS)
     try:
         service = _service(scenario) if scenario.in_service else None
-        return _first_failure(scenario, state_space(scenario), mission_only, service)
+        result = first_failure(scenario, state_space(scenario), mission_only)
+        return replace(result, service=service) if service else result
     except LimitError as error:
         raise LimitError(f"the exact method cannot serve a scenario this large: {error}", _OTHERS) from None
 
 
-def _first_failure(scenario: Scenario, space: StateSpace, mission_only: bool, service: Service | None) -> Result:
+def first_failure(scenario: Scenario, space: StateSpace, mission_only: bool = False) -> Result:
+    """The figures of a chain that ends with the converter's failure."""
     solver, size, times, notes = Solver(scenario, space), space.size, curve_times(scenario.mission.duration), []
     rows, errors = solver.converged(methodcaller("at", times), times[-1], lambda rows: rows[-1, size])
     lost = map(bounded, rows[-1, size + 1 :].tolist(), errors[-1, size + 1 :].tolist())
@@ -91,7 +94,7 @@ def _first_failure(scenario: Scenario, space: StateSpace, mission_only: bool, se
         states[space.labels[index]] = states.get(space.labels[index], 0) + rows[:, index]
     figures = Estimate(*points[100, 1:].tolist()), mttf, gamma_life
     states["failed"] = failed
-    return Result(scenario, "exact", *figures, points, causes, states, notes=tuple(notes), service=service)
+    return Result(scenario, "exact", *figures, points, causes, states, notes=tuple(notes))
 
 
 def _service(scenario: Scenario) -> Service:

@@ -38,7 +38,7 @@ class Feeds:
                     yield Sources(outages, running), rate * chance
         for feed, generator in self._generators.items():
             if feed in sources.running:
-                yield sources._replace(running=sources.running - {feed}), generator.failure_rate
+                yield sources._replace(running=sources.running - {feed}), 1 / generator.running_law.mean
 
     def _generators_after(self, before: Sources, outages: tuple[int, ...]) -> Iterator[tuple[frozenset[int], float]]:
         """Those whose mains is back stop, and those whose mains has just gone try to start."""

@@ -40,10 +40,8 @@ class Losses:
 
     def loads(self, on: Sequence[int]) -> list[tuple[float, float]]:
         """The load of each of the channels that are `on`, and the part of it that is an offset."""
-        scenario = self._scenario
-        whole = scenario.load(self._start.demand)
-        offsets = stress.offsets(scenario.channel, on)
-        return [(stress.channel_load(whole, len(on), self._start.need, offset), offset) for offset in offsets]
+        offsets = stress.offsets(self._scenario.channel, on)
+        return [(self._scenario.channel_load(len(on), self._start, offset), offset) for offset in offsets]
 
     def _at_work(self, number: int, load: float, offset: float) -> dict[str, float]:
         """A channel's rate under each mode."""

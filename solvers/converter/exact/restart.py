@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from rotawatt.model.figures.lifetimes import Floats, Ints
-from rotawatt.model.sections import Rotation
+from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.state_space import StateSpace
 from rotawatt.model.values import limits
 from rotawatt.solvers.converter.exact.algebra import Flow, Matrix

@@ -58,6 +58,7 @@ class Rules:
         self._feeds = Feeds(scenario)
         self._rotates = rotates(scenario)
         self.returns = self._lumper.returns
+        self._risks = scenario.switching.risks
         self._need = start.need
         self._target = scenario.wanted(start.demand)
         self._minimum = scenario.fewest_throttled
@@ -184,18 +185,15 @@ class Rules:
         """Where a test takes `state`: it finds the unseen failures, and starts and stops each spare in turn."""
         if state.frozen:
             return {state: 1.0}
-        risk = self._scenario.switching.off_failure
         outcomes: Outcomes = defaultdict(float)
         pending = {_without(state, sorted(state.unseen)): 1.0}
         for spare in state.queues.standby:
             following: dict[State, float] = defaultdict(float)
             for now, chance in pending.items():
-                passes = 0.0
                 for started, share in self._start(now, spare, chance, outcomes):
-                    outcomes[lost_to("switch_off")] += chance * share * risk * started
-                    passes += share * (1 - risk) * started
-                    following[_without(now, [spare])] += chance * share * (risk if started else 1)
-                following[now] += chance * passes
+                    stops = self._switch("switch_off", chance * share, outcomes) if started else [(False, 1.0)]
+                    for sound, odds in stops:
+                        following[now if sound else _without(now, [spare])] += chance * share * odds
             pending = {now: chance for now, chance in following.items() if chance > NEGLIGIBLE}
             self._lumper.spend(100 * len(pending))
         for now, chance in pending.items():
@@ -250,9 +248,12 @@ class Rules:
         outcomes["starts"] += weight
         if spare in state.hidden:
             return [(False, 1.0)]
-        risk = self._scenario.switching.on_failure
-        outcomes[lost_to("switch_on")] += weight * risk
-        return [(True, 1 - risk), (False, risk)]
+        return self._switch("switch_on", weight, outcomes)
+
+    def _switch(self, how: str, weight: float, outcomes: Outcomes) -> list[tuple[bool, float]]:
+        """Whether a sound channel survives being switched, likewise."""
+        outcomes[lost_to(how)] += weight * self._risks[how]
+        return [(True, 1 - self._risks[how]), (False, self._risks[how])]
 
     def _start_next(
         self, state: State, weight: float, outcomes: Outcomes, at_tick: bool
@@ -293,10 +294,8 @@ class Rules:
         (head, *rest), standby = state.queues
         if head in state.unseen:
             return [(_without(state, [head]), 1.0)]
-        risk = self._scenario.switching.off_failure
-        outcomes[lost_to("switch_off")] += weight * risk
-        rested = state._replace(queues=Queues(tuple(rest), (*standby, head)))
-        return [(rested, 1 - risk), (_without(state, [head]), risk)]
+        after = {True: state._replace(queues=Queues(tuple(rest), (*standby, head))), False: _without(state, [head])}
+        return [(after[sound], share) for sound, share in self._switch("switch_off", weight, outcomes)]
 
 
 def _without(state: State, lost: Sequence[int]) -> State:

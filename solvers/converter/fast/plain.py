@@ -11,7 +11,7 @@ import numpy as np
 
 from rotawatt.model import features
 from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.modes import mode_table
+from rotawatt.model.modes import even_pace, mode_table, own_stress
 from rotawatt.model.scenario import Scenario
 from rotawatt.solvers.draws import Root, history_key, root, streamed_exponential, tabulate
 from rotawatt.solvers.jit import helper, kernel
@@ -59,10 +59,10 @@ def simulate(scenario: Scenario, seed: int, first: int, horizon: float, times: F
     """Fill `times` with the lives of histories `first`, `first + 1`, ..., and return the sums of their losses."""
     layout = scenario.converter
     rate = scenario.failure_rates[0]
-    shelf = Shelf(
-        layout.channels, layout.on, layout.needed, rate, scenario.lives[0], scenario.mission.duration, horizon
-    )
-    paces = np.array([scenario.duty(on).ageing for on in range(layout.on + 1)])
+    mode = next((mode for mode in mode_table(scenario) if mode.ageing), own_stress(scenario))
+    life = mode.laws[0].scale if mode.ageing else np.inf
+    shelf = Shelf(layout.channels, layout.on, layout.needed, rate, life, scenario.mission.duration, horizon)
+    paces = np.array([even_pace(scenario, mode, on) for on in range(layout.on + 1)])
     blocks = zeros(Block)
     if scenario.wear:
         tabulate(blocks[0].weibull, scenario.wear.shape)

@@ -7,6 +7,7 @@ import numpy as np
 
 from rotawatt.model import features
 from rotawatt.model.figures.lifetimes import Floats
+from rotawatt.model.modes import even_pace, own_stress
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.service import FIRST_CAUSE, FIRST_DOWNTIME, HOURS_DOWN, REPLACEMENTS, STARTS
 from rotawatt.model.values import limits
@@ -58,7 +59,8 @@ def simulate(
     shelf.horizon = horizon
     shelf.most_steps = limits.FAST_STEPS_PER_HISTORY
     counts = [min(layout.channels - out, layout.on) for out in range(layout.channels)]
-    waits = [1 / (on * scenario.failure_rates[0] * scenario.duty(on).stress) for on in counts]
+    mode = own_stress(scenario)
+    waits = [1 / (on * scenario.failure_rates[0] * even_pace(scenario, mode, on)) for on in counts]
     array(shelf.waits)[: layout.channels + 1] = [*waits, math.inf]
     return shelf if _histories(shelves, np.uint64(seed), first, times, missions) else None
 

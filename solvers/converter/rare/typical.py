@@ -3,6 +3,7 @@
 from rotawatt.model.mishaps import Mishap
 from rotawatt.model.modes import mode_table
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.service import BUS_FAULT, DROPOUT
 from rotawatt.model.values.errors import InputError
 from rotawatt.solvers.converter.rare.pilot import learn
 from rotawatt.solvers.converter.walk import world
@@ -23,12 +24,12 @@ _EVENTS = {
 _TRIALS = {
     world.SWITCH_ON: "switch_on",
     world.SWITCH_OFF: "switch_off",
-    world.BUS_FAULT: "bus_fault",
+    world.BUS_FAULT: BUS_FAULT,
     world.UNSEEN: "unseen",
-    world.DROPOUT: "dropout",
+    world.DROPOUT: DROPOUT,
     world.EMPTY_BATTERY: "battery",
 }
-_OF_THE_WHOLE = ("shock", "central", "dropout", "battery")
+_OF_THE_WHOLE = ("shock", "central", DROPOUT, "battery")
 
 
 def typical_failure(scenario: Scenario, seed: int) -> list[Mishap]:

@@ -350,7 +350,7 @@ def _judge(w: World, tables: Floats, rule: Rule) -> None:
     if s.changed or s.dip != NONE or s.state != UP:
         _note_state(w, tables)
     if s.changed:
-        if w.repair_time < math.inf:
+        if w.crews > 0:
             start_repairs(w, tables)
         s.may_skip = True
         s.marked = math.inf

@@ -126,7 +126,7 @@ def _site(w: World, sources: Sources, scenario: Scenario) -> None:
 
 def _may_sum(scenario: Scenario, strategy: Strategy | None) -> bool:
     """Whether nothing but the clocks needs to know the demand and the ambient of the moment."""
-    derated = len(set(map(scenario.derating, scenario.derating_ambients))) > 1
+    derated = len(set(scenario.usable_range)) > 1
     counts_shortfall = (scenario.battery or scenario.throttle) and (scenario.profile.demand or derated)
     return not counts_shortfall and reads(strategy).isdisjoint(["demand", "ambient"])
 

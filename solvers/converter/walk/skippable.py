@@ -1,4 +1,4 @@
-"""When the walk may skip. Under a rule that is not listed here, it walks every event."""
+"""When the walk may skip. Under a rule that is not among `features.SKIPPABLE`, it walks every event."""
 
 import math
 

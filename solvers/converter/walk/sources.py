@@ -164,7 +164,7 @@ def add_channels(w: World, sources: Sources, scenario: Scenario, thinned: Contai
         slot.resting_exposures = w.exposures + sum(not alike.while_off for _, alike in groups)
         slot.exposures_end = w.exposures + len(groups)
         for (follows, alike), rows in sorted(groups.items(), key=lambda group: group[0][1].while_off > 0):
-            on = Pace(follows, alike.stress, alike.self_heating[j], j * w.imbalanced, alike.while_on)
+            on = Pace(follows, alike.stress, alike.self_heatings[j], j * w.imbalanced, alike.while_on)
             off = Pace(HEAT, alike.stress._replace(independent=1.0), factor=alike.while_off)
             strikes = world.CHANNEL if follows == STRESS else world.SHOCK
             chances = [_chance(modes[row], row, strikes, j) for row in rows]
@@ -180,7 +180,7 @@ def _at_steady_heat(mode: Mode, scenario: Scenario) -> Mode:
     A first age is in the hours of the laws as given, so it rules that out.
     """
     channel = scenario.channel
-    if scenario.profile.ambient or any(mode.self_heating) or channel.imbalance_heating or any(scenario.ages):
+    if scenario.profile.ambient or any(mode.self_heatings) or channel.imbalance_heating or any(scenario.ages):
         return mode
     heat = heat_factor(mode.stress, channel.ambient)
     if not 1e-100 < heat < 1e100:
@@ -223,7 +223,7 @@ def add_feeds(w: World, sources: Sources, scenario: Scenario) -> None:
         w.supply[f].generator = world.NONE
     for f, feed in enumerate(feeds):
         if generator := feed.generator:
-            run = Chance("generator", laws.Law.constant(generator.failure_rate), world.GENERATOR, f)
+            run = Chance("generator", generator.running_law, world.GENERATOR, f)
             w.supply[f].generator = sources.add([run])
             w.supply[f].start_time = generator.start_time
             w.supply[f].fuel = generator.fuel
