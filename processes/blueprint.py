@@ -45,6 +45,7 @@ class Blueprint:
         self.minimum = scenario.fewest_throttled
         self.feeds = dict(scenario.supplies)
         self.repair_law = scenario.maintenance.repair_law
+        self.due_hours = scenario.maintenance.due_hours
         self.modes = mode_table(scenario)
         self.ageing = [row for row, mode in enumerate(self.modes) if mode.ageing]
         self.start_ages = [(row, mode.per_start) for row, mode in enumerate(self.modes) if mode.per_start]
@@ -60,7 +61,9 @@ class Blueprint:
         self.self_heatings = scenario.self_heatings
         self._stress_law = stress.law_of(scenario.channel)
         self._first_alike = self._find_alike()
-        self._even_burdens = lru_cache(maxsize=max(100, 100_000 // len(self.ages)))(self._evenly)
+        kept = lru_cache(maxsize=max(100, 100_000 // len(self.ages)))
+        self._even_burdens = kept(self._evenly)
+        self._uneven_burdens = kept(self._unevenly)
         self.need = lru_cache(maxsize=10_000)(scenario.need)
         self.wanted = lru_cache(maxsize=10_000)(scenario.wanted)
         self.usable = lru_cache(maxsize=10_000)(scenario.derating)
@@ -69,13 +72,9 @@ class Blueprint:
 
     def burdens(self, on: Sequence[int], conditions: Conditions) -> list[Burden]:
         """The burden of every channel, channel 1 first, while those numbered in `on` are on."""
-        burdens = self._even_burdens(len(on), conditions)
         if self.balanced or not on:
-            return burdens
-        burdens = burdens.copy()
-        for number, offset in zip(on, stress.offsets(self.scenario.channel, on), strict=True):
-            burdens[number - 1] = self._burden(number - 1, len(on), offset, conditions)
-        return burdens
+            return self._even_burdens(len(on), conditions)
+        return self._uneven_burdens(tuple(sorted(on)), conditions)
 
     def _find_alike(self) -> list[int]:
         """For each channel, the place of the first one whose burden is always the same."""
@@ -90,10 +89,16 @@ class Blueprint:
         found = {place: self._burden(place, on, 0.0, conditions) for place in set(self._first_alike)}
         return [found[place] for place in self._first_alike]
 
+    def _unevenly(self, on: tuple[int, ...], conditions: Conditions) -> list[Burden]:
+        burdens = self._even_burdens(len(on), conditions).copy()
+        for number, offset in zip(on, stress.offsets(self.scenario.channel, on), strict=True):
+            burdens[number - 1] = self._burden(number - 1, len(on), offset, conditions)
+        return burdens
+
     def _burden(self, place: int, count: int, offset: float, conditions: Conditions) -> Burden:
         scenario = self.scenario
-        demand, ambient, need = conditions
-        load = stress.channel_load(scenario.load(demand), count, need, offset)
+        ambient = conditions.ambient
+        load = scenario.channel_load(count, conditions, offset)
         heating = scenario.channel.imbalance_heating
         degrees = stress.channel_temperature(ambient, self.self_heatings[place], load, heating, offset)
         rates, on, off = [], [], []

@@ -3,6 +3,7 @@
 import math
 
 from rotawatt.model.history import Account
+from rotawatt.model.laws import age_at
 from rotawatt.model.service import BUS_FAULT
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
@@ -39,7 +40,7 @@ class Channel:
         self._lives = self._drawn_lives()
         self._paces = burden.on if place == ON else burden.off if place == OFF else ()
         self._since = site.env.now
-        self.orders = Mailbox(site.env, FAILURE)
+        self.orders = Mailbox(site.env, FAILURE, site.never)
         site.launch(self._live(), self.orders)
 
     @property
@@ -124,10 +125,11 @@ class Channel:
         self._site.note("channel", "found", self._cause, self.number)
 
     def _drawn_lives(self) -> list[float]:
+        hazard = self._site.chance.hazard
         lives: list[float] = []
         for law in self._laws:
             age = self._exposures[len(lives)]
-            lives.append(law.age_at(self._site.chance.hazard() + (law.hazard(age) if age else 0.0)))
+            lives.append(age_at(hazard() + (law.hazard(age) if age else 0.0), law.scale, law.shape, law.knots))
         return lives
 
     def _reconsider(self) -> None:

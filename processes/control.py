@@ -1,5 +1,6 @@
 """The central control node: a process that hears of all that happens, and orders the switching that follows."""
 
+import math
 from itertools import repeat
 
 from rotawatt.model import supply
@@ -8,7 +9,7 @@ from rotawatt.model.service import BUS_FAULT, CENTRAL_NODE, DROPOUT, LOAD_STEP, 
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
 from rotawatt.processes.bus import Bus
-from rotawatt.processes.channel import DARK, FAILED, OFF
+from rotawatt.processes.channel import DARK, HIDDEN, OFF, UNSEEN
 from rotawatt.processes.events import Steps
 from rotawatt.processes.feeds import DEAD, start_feeds
 from rotawatt.processes.hazards import CentralHardware
@@ -125,8 +126,8 @@ class ControlNode:
             self.site.note("control", "test")
             yield from gear.test()
         dip = self._feel(blow) if blow and (gear.standby or gear.unseen) and self._short() else ""
-        if not self._frozen:
-            yield from gear.bring_to(self.target, stepped and not gear.lost)
+        if (target := self.target) != len(gear.working) and not self._frozen:
+            yield from gear.bring_to(target, stepped and not gear.lost)
         if gear.unseen and self._short():
             dip = self._feel(dip or DROPOUT)
             if not self._frozen:
@@ -230,14 +231,14 @@ class ControlNode:
 
     def _receive(self, visit: Visit) -> None:
         self.site.note("repair", "visit")
+        due = self.site.blueprint.due_hours
         for number, channel in self.channels.items():
-            channel.account()
-            if channel.fault == FAILED:
-                continue
-            if channel.fault:
+            if channel.fault in (HIDDEN, UNSEEN):
                 self._renew(number, channel.fault)
-            elif channel.hours_run >= self.site.scenario.maintenance.due_hours:
-                self._renew(number, "replace_after")
+            elif due < math.inf and not channel.fault:
+                channel.account()
+                if channel.hours_run >= due:
+                    self._renew(number, "replace_after")
         for number in visit.line:
             self._renew(number, "visit")
         if visit.central:

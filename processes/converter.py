@@ -65,7 +65,7 @@ class Converter:
         if (seed, run) in (taken := _HISTORIES.setdefault(env, set())):
             log.warning("Two converters share seed %d and run %d, so they are not independent; vary run.", seed, run)
         taken.add((seed, run))
-        site = Site(env, Blueprint(scenario), Chance(seed, run), alone=False)
+        site = Site(env, Blueprint(scenario), Chance(seed, run))
         control = ControlNode(site, check_policy(policy), through_outages)
         if tracing:
             site.start_trace()

@@ -100,7 +100,8 @@ class Histories:
         )
 
     def _start(self, chance: Chance, through_outages: bool, env: simpy.Environment | None = None) -> ControlNode:
-        site = Site(env or Clock(), self._blueprint, chance, alone=True)
+        never = max(self.horizon, self._blueprint.duration) * 1.001
+        site = Site(env or Clock(), self._blueprint, chance, never)
         return ControlNode(site, self.policy, through_outages)
 
     def _staged(self, mishaps: Sequence[Mishap], until: float, through_outages: bool) -> ControlNode:

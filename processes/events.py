@@ -41,17 +41,18 @@ class Alarm(simpy.Event):
 class Mailbox(simpy.Event):
     """One process's messages. It does the job of `store.get() | timeout`, with fewer and lighter events.
 
-    The mailbox is itself the event that its process waits for, once for each message.
+    The mailbox is itself the event that its process waits for, once for each message. A deadline at the time `never`
+    or later sets no alarm.
     """
 
-    def __init__(self, env: simpy.Environment, rank: EventPriority = NORMAL) -> None:
+    def __init__(self, env: simpy.Environment, rank: EventPriority = NORMAL, never: float = math.inf) -> None:
         self.env = env
         self._ok = True
         self._rank = rank
         self._awaited = False
         self._letters: list[tuple[Any, simpy.Event]] = []  # each message that waits, with its receipt
         self._alarm: Alarm | None = None
-        self._deadline = self._rings = math.inf
+        self._deadline = self._rings = self._never = never
 
     def put(self, message: Any) -> simpy.Event:
         """Send `message`. A sender that waits for the event goes on once the receiver has dealt with it."""
@@ -93,7 +94,7 @@ class Mailbox(simpy.Event):
         if alarm is not self._alarm:
             return
         due = self._deadline <= self._rings
-        self._rings = math.inf
+        self._rings = self._never
         if self._awaited and due:
             self._awaited = False
             self.callbacks[0](alarm)  # the alarm stands in for a message, which spares the event queue a round

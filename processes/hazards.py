@@ -20,7 +20,7 @@ class Hazard(ABC):
         self._number = number
         self._rate = 0.0
         self._due = math.inf
-        self._orders = Mailbox(site.env, FAILURE)
+        self._orders = Mailbox(site.env, FAILURE, site.never)
         site.launch(self._live(), self._orders)
 
     def set_rate(self, rate: float) -> None:

@@ -14,9 +14,14 @@ from rotawatt.processes.trace import Trace
 
 
 class Site:
-    """One history's common ground. A converter that is `alone` has the environment to itself, and knows its mission."""
+    """One history's common ground.
 
-    def __init__(self, env: simpy.Environment, blueprint: Blueprint, chance: Chance, *, alone: bool) -> None:
+    A converter that is alone on its environment knows its mission, and a time that is `never` reached.
+    """
+
+    def __init__(
+        self, env: simpy.Environment, blueprint: Blueprint, chance: Chance, never: float | None = None
+    ) -> None:
         self.env = env
         self.blueprint = blueprint
         self.scenario = blueprint.scenario
@@ -29,7 +34,8 @@ class Site:
         self.closed = False
         self.appointments: list[tuple[float, EventPriority]] = []
         self.mailboxes: dict[Mailbox, simpy.Process] = {}
-        self._alone = alone
+        self.never = never or math.inf
+        self._alone = never is not None
         self._errands: dict[simpy.Event, simpy.Process] = {}
 
     @property

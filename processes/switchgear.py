@@ -1,16 +1,30 @@
 """The control node's queues, and the switching orders that move channels between them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from rotawatt.model.choices import Now, Score, by_hours, first_lowest
+from rotawatt.model.choices import Now, Score, by_hours, by_wear, first_lowest
 from rotawatt.model.values.units import SAME_TIME
 from rotawatt.processes.bus import Bus
+from rotawatt.processes.channel import Channel
 from rotawatt.processes.events import Steps
 from rotawatt.processes.maintenance import Maintenance
 from rotawatt.processes.messages import SWITCH_OFF, SWITCH_ON
 from rotawatt.processes.site import Site
+
+
+class _Column:
+    """One of the figures that `Now` has by channel, worked out only for the channels that are asked about."""
+
+    def __init__(self, channels: Mapping[int, Channel], name: str) -> None:
+        self._channels = channels
+        self._name = name
+
+    def __getitem__(self, number: int) -> float:
+        self._channels[number].account()
+        return float(getattr(self._channels[number], self._name))
 
 
 class Switchgear:
@@ -142,8 +156,13 @@ class Switchgear:
         earlier = [number for number in self.working if self._channels[number].started < instant]
         return self._first_best(earlier or self.working, self.scores_leavers, -1)
 
+    @cached_property
+    def _columns(self) -> Now:
+        """All that the built-in scores read."""
+        return self.now()._replace(hours_on=_Column(self._channels, "hours_run"), wear=_Column(self._channels, "wear"))
+
     def _first_best(self, numbers: Sequence[int], score: Score, sign: int) -> int:
-        now = self.now()
+        now = self._columns if score in (by_hours, by_wear) else self.now()
         scores = [sign * score(now, number) for number in numbers]
         return numbers[first_lowest(scores, len(scores), score is by_hours)]
 
