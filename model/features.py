@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from rotawatt.model.idle import idle_keys
-from rotawatt.model.keys import Key, given, keys
+from rotawatt.model.keys import Key, given, held
 from rotawatt.model.tables import Tables
 from rotawatt.model.values.lists import varies
 from rotawatt.model.values.memory import remembered
@@ -97,17 +97,18 @@ def _in_use(scenario: Tables) -> tuple[str, ...]:
     values["channel.age"] = scenario.channel.age if any(scenario.ages) else None
     values["switching.dropout"] = scenario.dropout or None
     values |= dict.fromkeys(key for key in idle_keys(scenario) if not key.startswith(_SEEN_BY_A_POLICY))
-    rules = [rule for key in keys(scenario).values() for rule in _rules_of(key, scenario, values.get(key.name))]
+    telling = (key for key, _ in held(scenario) if key.name in values or key.path[0] in _OPTIONAL)
+    rules = [rule for key in telling for rule in _rules_of(key, values.get(key.name))]
     if max(scenario.demand_range) > 1 and not scenario.follows_load:
         rules.append(OVERLOAD)
     return tuple(dict.fromkeys(rules))
 
 
-def _rules_of(key: Key, scenario: Tables, value: object) -> Iterator[str]:
+def _rules_of(key: Key, value: object) -> Iterator[str]:
     """`value` is None at the key's default."""
     path = key.path if len(key.path) == 2 else (key.path[0], *key.path[2:])
     name = ".".join(path)
-    if key.table(scenario) is not None and path[0] in _OPTIONAL:
+    if path[0] in _OPTIONAL:
         yield f"[{'.'.join(path[:-1])}]"
     if isinstance(value, Spec):
         yield f"[{name}]"

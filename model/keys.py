@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any, get_args, get_origin
 
@@ -31,7 +31,7 @@ class Key(About):
     required: bool  # within its table
     stands_for: str | None = None  # the dotted key that holds the value of a stand-in
 
-    @property
+    @cached_property
     def name(self) -> str:
         return ".".join(self.path)
 
@@ -67,14 +67,15 @@ def _names(scenario: Tables | None) -> _Names:
     return tuple(tuple(getattr(scenario, table)) if scenario else (ANY_NAME,) for table in _NAMED)
 
 
-def set_keys(scenario: Tables) -> Iterator[tuple[Key, Any]]:
-    """Each key that `scenario` has away from its default, with its value."""
-    for group in _by_table(_names(scenario)):
-        if table := group[0].table(scenario):
-            values = vars(table)
-            for key in group:
-                if (value := values[key.path[-1]]) is not None and value != key.default:
-                    yield key, value
+def held(scenario: Tables) -> list[tuple[Key, Any]]:
+    """Each key of the tables that `scenario` has, with its value."""
+    tables = ((group, vars(table)) for group in _by_table(_names(scenario)) if (table := group[0].table(scenario)))
+    return [(key, values[key.path[-1]]) for group, values in tables for key in group]
+
+
+def set_keys(scenario: Tables) -> list[tuple[Key, Any]]:
+    """Those that it has away from their defaults."""
+    return [(key, value) for key, value in held(scenario) if value is not None and value != key.default]
 
 
 def given(scenario: Tables) -> dict[str, Any]:

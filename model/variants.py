@@ -162,8 +162,10 @@ def harmless_switching(scenario: Scenario) -> dict[str, Any]:
 def stripped(scenario: Scenario, tables: Sequence[str], rules: Collection[str]) -> Scenario:
     """These `tables` of `scenario`, with their basic keys and those among the `rules`."""
     kept = {name for name, key in keys().items() if key.basic is True or name in rules}
-    whole = {name: getattr(scenario, name).to_dict() for name in tables}
-    return Scenario(**{name: {key: own[key] for key in own if f"{name}.{key}" in kept} for name, own in whole.items()})
+    left: dict[str, Any] = {}
+    for name in tables:
+        left[name] = {key: value for key, value in getattr(scenario, name).to_dict().items() if f"{name}.{key}" in kept}
+    return Scenario.from_dict(left)
 
 
 def faultless(scenario: Scenario) -> Scenario:

@@ -3,10 +3,10 @@
 import math
 from contextlib import suppress
 
-from rotawatt.model.keys import Key
+from rotawatt.model.keys import Key, described
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.sections.channel import NEVER
-from rotawatt.model.values.about import LESS
+from rotawatt.model.values.about import LESS, LIFE, RATE
 from rotawatt.model.values.errors import InputError, MethodError
 from rotawatt.model.variants import changed, layout_name, site_alone
 from rotawatt.studies.running.bench import Bench
@@ -46,7 +46,8 @@ def site_limit(bench: Bench, scenario: Scenario, allowed: float) -> Trial | None
 
 def of_the_channel(name: str) -> bool:
     """Whether the key is the rate or the life of a channel that is on, which spares make up for."""
-    return name.startswith(("channel.", "wear.", "modes.")) and name.endswith(("failure_rate", "life"))
+    key = described(name)
+    return key.per_channel and key.kind in (RATE, LIFE) and name != "channel.standby_rate"
 
 
 def _cure(key: Key) -> float | None:
