@@ -44,8 +44,6 @@ def plot_chain(result: ChainResult, ax: Axes | None = None, *, log: bool | None 
     if shares is not None:
         ticks, labels = [*ticks, edge], [*labels, "long\nrun"]
     ax.set_xticks(ticks, labels)
-    ax.grid(color="0.9")
-    ax.set_axisbelow(True)
     title = "state" if len(states) == len(result.chain.states) else f"likeliest of {len(result.chain.states)} states"
     names = [plain(result.chain.states[state], 30) for state in states]
     ax.legend(lines, names, title=title, frameon=False, loc="center left", bbox_to_anchor=(1, 0.5))

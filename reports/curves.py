@@ -59,7 +59,5 @@ def _finish(ax: Axes, label: str) -> Axes:
     hours_axis(ax)
     ax.set_xlim(left=0)
     ax.set_ylabel(label)
-    ax.grid(color="0.9")
-    ax.set_axisbelow(True)
     ax.legend(frameon=False)
     return with_fonts(ax)

@@ -190,8 +190,6 @@ def plot_survivability(results: Results, ax: Axes | None = None) -> Axes:
         ax.axhline(required, color="0.4", linewidth=0.8, label=f"required index, {required:g}")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="hits", ylabel="connected share and index")
-    ax.grid(color="0.9")
-    ax.set_axisbelow(True)
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, fontsize=9)
     return with_fonts(ax)
 

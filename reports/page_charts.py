@@ -1,28 +1,29 @@
 """The report's charts, as SVG. Each is as narrow as a phone, so that its lettering stays readable there."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec
 
 import numpy as np
+import pandas as pd
 from markupsafe import Markup
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.history import History
 from rotawatt.model.result import Result
 from rotawatt.model.values.units import YEAR
-from rotawatt.reports.plots import COLOURS, hours_axis, image, plain, series
+from rotawatt.reports.plots import COLOURS, LIGHT, hours_axis, image, label_rows, series, whiskers
+from rotawatt.reports.sweeps import draw_tornado
 from rotawatt.reports.timeline.content import Window
 from rotawatt.reports.timeline.converter import converter_timeline
 from rotawatt.reports.timeline.figure import draw_timeline, timeline_axes
 
 _WIDTH = 4.8  # inches. On the 358 px that a phone leaves, 11 points are then 11 px.
 _STYLE = {"font.size": 11, "axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False}
-_LIGHT = "#A9CBE8"
 _TARGET: dict[str, Any] = {"color": "black", "linestyle": ":", "label": "target"}
 
 # The least that the top of an axis may be for a unit, what a figure is multiplied by, and the unit.
@@ -62,9 +63,8 @@ def _scale(by: str, top: float) -> tuple[float, str]:
     return factor / 10.0**power, f"1e{power} {unit}"
 
 
-def _whiskers(figures: list[Estimate], factor: float = 1) -> tuple[Any, Any]:
-    value, low, high = factor * np.array([(one.value, one.low, one.high) for one in figures]).T
-    return value, np.nan_to_num(np.abs([value - low, high - value]), posinf=0)
+def _whiskers(figures: Iterable[Estimate], factor: float) -> tuple[Any, Any]:
+    return whiskers(factor * np.array([(one.value, one.low, one.high) for one in figures]))
 
 
 def _legend(figure: Figure, ax: Axes) -> Figure:
@@ -91,15 +91,6 @@ def chances(results: Mapping[str, Result], allowed: float | None) -> Figure:
     return _legend(figure, ax)
 
 
-def _label_rows(ax: Axes, names: list[str], rise: float) -> None:
-    """Each name goes above the middle of its row by `rise`, where it has the whole width."""
-    for place, name in enumerate(names):
-        box = {"boxstyle": "square,pad=0.05", "facecolor": "white", "edgecolor": "none"}
-        ax.text(0.005, place - rise, name, transform=ax.get_yaxis_transform(), bbox=box, in_layout=False)
-    ax.set(ylim=(len(names) - 0.55, -0.7), yticks=[])
-    ax.spines["left"].set_visible(False)
-
-
 @_svg
 def downtimes(designs: Mapping[str, Estimate], causes: Mapping[str, Estimate], allowed: float | None) -> Figure:
     """The unavailability of each of the `designs`, with the `causes` of the first one under it."""
@@ -109,14 +100,12 @@ def downtimes(designs: Mapping[str, Estimate], causes: Mapping[str, Estimate], a
     figure, ax = _axes(0.8 + 0.5 * len(rows))
     top = max(allowed or 0, *(one.high for one in rows.values()))
     factor, unit = _scale("unavailability", top)
-    value, whiskers = _whiskers(list(rows.values()), factor)
-    ax.barh(
-        range(len(rows)), value, 0.36, xerr=whiskers, color=[COLOURS[0] if name in designs else _LIGHT for name in rows]
-    )
+    value, bars = _whiskers(rows.values(), factor)
+    ax.barh(range(len(rows)), value, 0.36, xerr=bars, color=[COLOURS[0] if name in designs else LIGHT for name in rows])
     if allowed:
         ax.axvline(factor * allowed, **_TARGET)
         figure.legend(loc="outside upper right", borderpad=0)
-    _label_rows(ax, list(rows), 0.27)
+    label_rows(ax, list(rows), 0.27)
     ax.set(xlim=(0, 1.05 * factor * top or 1), xlabel=f"downtime a year, {unit}")
     return figure
 
@@ -126,7 +115,7 @@ def periods(tried: Mapping[float, Estimate], still: Estimate, by: str) -> Figure
     """The measure `by` against the rotation period, beside its level without rotation."""
     figure, ax = _axes(2.7)
     factor, unit = _scale(by, max(still.high, *(one.high for one in tried.values())))
-    ax.errorbar(list(tried), *_whiskers(list(tried.values()), factor), color=COLOURS[0], marker="o", label="rotated")
+    ax.errorbar(list(tried), *_whiskers(tried.values(), factor), color=COLOURS[0], marker="o", label="rotated")
     ax.axhline(factor * still.value, label="not rotated", **series(1))
     ax.set(xscale="log", ylim=(0, None), xlabel="rotation period")
     ax.set_ylabel(f"chance, {unit}" if by == "unreliability" else f"downtime, {unit}")
@@ -139,32 +128,10 @@ def periods(tried: Mapping[float, Estimate], still: Estimate, by: str) -> Figure
 
 
 @_svg
-def swings(changes: Sequence[tuple[str, str, Estimate, Estimate]]) -> Figure:
-    """A tornado chart, from each input's name, its range, and the relative change at its lower and its upper end.
-
-    Where one input would dwarf the rest, the axis shows factors on a log scale.
-    """
-    figure, ax = _axes(0.9 + 0.75 * len(changes))
-    names, spans, lower, upper = zip(*changes, strict=True)
-    wide = max(change.value for change in (*lower, *upper)) > 2
-    for label, ends, shift, colour in (("lower value", lower, 0.03, _LIGHT), ("upper value", upper, 0.19, COLOURS[0])):
-        value, whiskers = _whiskers(list(ends))
-        places = np.arange(len(changes)) + shift
-        ax.barh(places, np.maximum(value, -0.999), 0.16, left=float(wide), color=colour, label=label)
-        ax.errorbar(wide + value, places, xerr=whiskers, color="black", linewidth=1, linestyle="")
-    ax.axvline(float(wide), color="0.4", linewidth=0.8)
-    lists = [f"({span.replace(' to ', ') to (')})" if ";" in span else span for span in spans]
-    _label_rows(ax, [f"{plain(name, 50)}\n{plain(span, 50)}" for name, span in zip(names, lists, strict=True)], 0.14)
-    if wide:
-        least = min(1 + change.value for change in (*lower, *upper))
-        ax.set(xscale="log", xlim=(max(0.7 * least, 1e-3), None), xlabel="factor")
-        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if np.ptp(np.log10(ax.get_xlim())) < 3.5 else (1,)))
-        ax.xaxis.set_major_formatter("×{x:g}")
-        ax.xaxis.set_minor_locator(NullLocator())
-    else:
-        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        ax.xaxis.set_major_formatter(lambda change, _: f"{100 * change:+.3g}%" if change else "0")
-        ax.set_xlabel("relative change")
+def swings(rows: pd.DataFrame) -> Figure:
+    """A tornado chart of some `rows` of a sensitivity study."""
+    figure, ax = _axes(0.9 + 0.75 * len(rows))
+    draw_tornado(ax, rows)
     return _legend(figure, ax)
 
 

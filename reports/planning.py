@@ -20,7 +20,6 @@ def plot_spares(study: Study, ax: Axes | None = None) -> Axes:
     ax.set_ylim(0, 1.25 * max(1, study["stock"].max(), stock))
     hours_axis(ax)
     ax.set_ylabel(f"channels taken in the next {time_text(study['end'].iloc[0])}")
-    ax.grid(color="0.92")
     ax.legend(frameon=False, loc="upper left", ncols=3)
     return ax
 
@@ -28,10 +27,10 @@ def plot_spares(study: Study, ax: Axes | None = None) -> Axes:
 def plot_uncertainty(study: Study, ax: Axes | None = None) -> Axes:
     """The band around the unreliability's curve and, unless axes are given, each input's share of the spread."""
     if study.answer["band"] is None:
-        return _shares(study, axes_or_new(ax))
+        return _shares(study, axes_or_new(ax, grid="x"))
     if ax is None:
         ax, right = new_figure(11, 4.4).subplots(1, 2, width_ratios=(3, 2))
-        _shares(study, axes_or_new(right))
+        _shares(study, axes_or_new(right, grid="x"))
     return _band(study, axes_or_new(ax))
 
 
@@ -48,8 +47,6 @@ def _band(study: Study, ax: Axes) -> Axes:
     ax.set_ylim(max(min(ends), 1e-200) / 100, min(1.5, 3 * max(*ends, 1e-200)))
     ax.set(yscale="log", xlim=(0, time[-1]), ylabel="probability of failure")
     hours_axis(ax)
-    ax.grid(color="0.92")
-    ax.set_axisbelow(True)
     ax.legend(frameon=False, loc="lower right")
     return ax
 

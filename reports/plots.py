@@ -4,6 +4,7 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +15,7 @@ from rotawatt.reports.fonts import drawable, with_fonts
 
 # Okabe and Ito's colours, with a line style each so that greyscale keeps them apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+LIGHT = "#A9CBE8"
 LINES = ("-", "--", "-.", ":")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
@@ -30,11 +32,34 @@ def new_figure(width: float = 8, height: float = 4.5) -> Figure:
     return pyplot.figure(figsize=(width, height), layout="constrained")
 
 
-def axes_or_new(ax: Axes | None, width: float = 8, height: float = 4.5) -> Axes:
-    """`ax`, or new axes, in the common style."""
+def axes_or_new(ax: Axes | None, width: float = 8, height: float = 4.5, *, grid: Any = "both") -> Axes:
+    """`ax`, or new axes, in the common style: with a light `grid` on the axis "x", "y" or "both", or with None."""
     ax = ax or new_figure(width, height).add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
+    if grid:
+        ax.grid(color="0.92", axis=grid)
+        ax.set_axisbelow(True)
     return ax
+
+
+def whiskers(figures: Any) -> tuple[Any, Any]:
+    """From rows of value, low and high: the values, and their error bars as Matplotlib takes them."""
+    value, low, high = np.asarray(figures, float).reshape(-1, 3).T
+    return value, np.nan_to_num(np.abs([value - low, high - value]), posinf=0)
+
+
+def ends(name: str) -> list[str]:
+    """The columns of a figure in a study's table."""
+    return [name, f"{name}_low", f"{name}_high"]
+
+
+def label_rows(ax: Axes, names: Sequence[str], rise: float) -> None:
+    """Each name goes above the middle of its row of bars by `rise`, where it has the whole width."""
+    box = {"boxstyle": "square,pad=0.05", "facecolor": "white", "edgecolor": "none"}
+    for place, name in enumerate(names):
+        ax.text(0.005, place - rise, name, transform=ax.get_yaxis_transform(), bbox=box, in_layout=False)
+    ax.set(ylim=(len(names) - 0.55, -0.7), yticks=[])
+    ax.spines["left"].set_visible(False)
 
 
 def series(index: int) -> dict[str, Any]:

@@ -24,7 +24,6 @@ def plot_delta_chart(study: Study, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_xlabel("a channel's share of the power, 1/N")
     ax.set_ylabel("δ: gain in gamma-percent life of N+1+K over N+L")
-    ax.grid(color="0.92")
     ax.legend(frameon=False)
     return ax
 

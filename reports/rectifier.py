@@ -26,7 +26,7 @@ def plot_waveform(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quant
     """One period of the DC voltage with its mean, or of phase A's "line_current"."""
     expect("spectrum", spectrum, Spectrum, "harmonics")
     label = _label(quantity)
-    ax = axes_or_new(ax)
+    ax = axes_or_new(ax, grid=None)
     ax.plot(spectrum.waveform.angle, getattr(spectrum.waveform, quantity), color=COLOURS[0], linewidth=1.2)
     level = spectrum.mean_voltage if quantity == "dc_voltage" else 0
     ax.axhline(level, color="0.4", linestyle="--", linewidth=0.8)
@@ -43,7 +43,7 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quant
     """
     expect("spectrum", spectrum, Spectrum, "harmonics")
     label = _label(quantity)
-    ax = axes_or_new(ax)
+    ax = axes_or_new(ax, grid="y")
     if quantity == "dc_voltage":
         sizes, title = spectrum.dc_voltage, f"rms; ripple {spectrum.ripple:.2f}%"
     else:
@@ -82,7 +82,7 @@ def plot_harmonics(spectrum: Spectrum, error: "pd.DataFrame | None" = None) -> F
 
 def plot_shortcut(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
     """The amplitudes of `harmonics_shortcut`, beside the six-pulse ones that they come from."""
-    ax = axes_or_new(ax)
+    ax = axes_or_new(ax, grid="y")
     ax.bar(frame["order"] - 0.2, frame["six_pulse_amplitude"], 0.4, color="white", edgecolor="black", label="6 pulses")
     ax.bar(frame["order"] + 0.2, frame["amplitude"], 0.4, color=COLOURS[0], label="by the shortcut")
     ax.legend(frameon=False)
@@ -99,6 +99,4 @@ def _by_order(ax: Axes, last: int, label: str) -> Axes:
     ax.set(xlim=(0, last + 1), xlabel="order", ylabel=label)
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 3, 6, 10]))
-    ax.grid(axis="y", color="0.9")
-    ax.set_axisbelow(True)
     return ax

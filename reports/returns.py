@@ -48,7 +48,6 @@ def plot_returns(study: Study, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if ages[-1] < 300 * ages[0] else (1,)))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda hours, _: hours_text(hours)))
     ax.xaxis.set_minor_formatter(NullFormatter())
-    ax.grid(color="0.9")
     ax.legend(frameon=False, loc="upper left")
     return ax
 
@@ -69,6 +68,5 @@ def plot_forecast(study: Study, ax: Axes | None = None) -> Axes:
     ax.plot(time, mean, label="expected", **series(0))
     ax.set(xlim=(0, time[-1]), ylim=(0, None), ylabel="returns from now on")
     hours_axis(ax)
-    ax.grid(color="0.92")
     ax.legend(frameon=False, loc="upper left")
     return ax

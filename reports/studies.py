@@ -1,6 +1,5 @@
 """Plots of the studies that decide something: advise, compare, tune, design and control."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.study import Study, hours_text
 from rotawatt.model.keys import described
 from rotawatt.reports.curves import plot_unreliability
 from rotawatt.reports.inputs import setting_text
-from rotawatt.reports.plots import COLOURS, axes_or_new, plain
+from rotawatt.reports.plots import COLOURS, axes_or_new, ends, plain, whiskers
 
 _CHOSEN: dict[str, Any] = {"s": 190, "facecolor": "none", "edgecolor": "black", "linewidth": 1.5, "zorder": 5}
 
@@ -35,27 +33,22 @@ def plot_advise(study: Study, ax: Axes | None = None) -> Axes:
 
 def _plot_ranks(study: Study, names: Any, chosen: Any, label: str, ax: Axes | None) -> Axes:
     by, ax = study.answer["by"], axes_or_new(ax, 8, 1.5 + 0.45 * len(study))
-    figures = [Estimate(*ends) for ends in study[[by, f"{by}_low", f"{by}_high"]].to_numpy(float)]
-    ax.scatter(study[by][chosen], np.arange(len(study))[chosen], label=label, **_CHOSEN)
-    return _levels(ax, names, figures, by, study.answer.get(f"allowed_{by}"))
-
-
-def _levels(ax: Axes, names: Sequence[str], figures: Sequence[Estimate], by: str, allowed: float | None) -> Axes:
-    places = np.arange(len(figures))
-    value, low, high = np.array([(one.value, one.low, one.high) for one in figures]).T
-    ax.errorbar(value, places, xerr=np.abs([value - low, high - value]), color=COLOURS[0], marker="o", linestyle="")
+    places, allowed = np.arange(len(study)), study.answer.get(f"allowed_{by}")
+    value, bars = whiskers(study[ends(by)])
+    ax.scatter(value[chosen], places[chosen], label=label, **_CHOSEN)
+    ax.errorbar(value, places, xerr=bars, color=COLOURS[0], marker="o", linestyle="")
     if allowed:
         ax.axvline(allowed, color=COLOURS[1], linestyle="--", label="target")
     if _is_wide([*value, allowed or 0]):
         ax.set_xscale("log")
     else:
-        ax.set_xlim(0, 1.1 * max(*high, allowed or 0) or 1)
+        ax.set_xlim(0, 1.1 * max(*study[f"{by}_high"], allowed or 0) or 1)
         ax.xaxis.set_major_formatter("{x:.4g}")
         ax.xaxis.set_major_locator(MaxNLocator(5))
     ax.set_yticks(places, names)
-    ax.set_ylim(len(figures) - 0.5, -0.5)
+    ax.set_ylim(len(study) - 0.5, -0.5)
     ax.set_xlabel(f"{by} over the mission")
-    return _grid_and_legend(ax)
+    return _with_legend(ax)
 
 
 def plot_tune(study: Study, ax: Axes | None = None) -> Axes:
@@ -141,8 +134,7 @@ def plot_control(study: Study, ax: Axes | None = None) -> Axes:
 
 def draw_figure(ax: Axes, across: Any, rows: pd.DataFrame, name: str, **style: Any) -> None:
     """The column `name` as a line, with its intervals as bars."""
-    value, low, high = rows[[name, f"{name}_low", f"{name}_high"]].to_numpy(float).T
-    ax.errorbar(across, value, np.abs([value - low, high - value]), markersize=4, elinewidth=0.8, **style)
+    ax.errorbar(across, *whiskers(rows[ends(name)]), markersize=4, elinewidth=0.8, **style)
 
 
 def finish(ax: Axes, across: str, study: Study, allowed: float = 0) -> Axes:
@@ -153,7 +145,7 @@ def finish(ax: Axes, across: str, study: Study, allowed: float = 0) -> Axes:
         ax.yaxis.set_major_formatter("{x:.7g}")
     ax.set_xlabel(across)
     ax.set_ylabel(f"{study.answer['by']} over the mission")
-    return _grid_and_legend(ax)
+    return _with_legend(ax)
 
 
 def _is_wide(values: list[float]) -> bool:
@@ -162,9 +154,7 @@ def _is_wide(values: list[float]) -> bool:
     return bool(positive) and max(positive) > 5 * min(positive)
 
 
-def _grid_and_legend(ax: Axes) -> Axes:
-    ax.grid(color="0.92")
-    ax.set_axisbelow(True)
+def _with_legend(ax: Axes) -> Axes:
     if labels := ax.get_legend_handles_labels()[1]:
         short = sum(len(label) + 7 for label in labels) < 14 * ax.bbox.width / ax.figure.dpi
         ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=4 if short else 2, fontsize="small")

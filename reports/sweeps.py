@@ -1,12 +1,13 @@
 """Plots of a sweep, and of the sensitivity to each input."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from rotawatt.model.figures.study import Study
 from rotawatt.reports.inputs import key_words, setting_text
-from rotawatt.reports.plots import COLOURS, MARKERS, axes_or_new, plain, series
+from rotawatt.reports.plots import COLOURS, LIGHT, MARKERS, axes_or_new, ends, label_rows, plain, series, whiskers
 from rotawatt.reports.studies import draw_figure, finish
 
 _NAMED_LINES = 14
@@ -33,28 +34,37 @@ def plot_sweep(study: Study, ax: Axes | None = None) -> Axes:
     return finish(ax, first, study)
 
 
-def plot_sensitivity(study: Study, ax: Axes | None = None, most: int | None = None) -> Axes:
-    """A tornado chart: the change in the measure as each input, or each of the first `most`, goes down and up."""
-    rows = study[:most]
-    ax, places = axes_or_new(ax, 9, 1.6 + 0.42 * len(rows)), np.arange(len(rows))
-    styles = {"lower": (-0.19, "#A9CBE8", "////"), "upper": (0.19, COLOURS[0], "")}
-    for end, (shift, colour, hatch) in styles.items():
-        value, low, high = rows[[f"change_at_{end}{part}" for part in ("", "_low", "_high")]].to_numpy(float).T
-        errors = np.nan_to_num(np.abs([value - low, high - value]), posinf=0)
-        ax.barh(
-            places + shift, value, 0.36, xerr=errors, color=colour, hatch=hatch, edgecolor="0.3", label=f"{end} value"
-        )
-    names = [
-        f"{plain(key_words(key))}\n{plain(span, 36)}" for key, span in zip(rows["key"], rows["range"], strict=True)
-    ]
-    ax.set_yticks(places, names, size="small")
-    ax.set_ylim(len(rows) - 0.4, -0.6)
-    ax.axvline(0, color="black", linewidth=0.8)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.xaxis.set_major_locator(MaxNLocator(6))
-    ax.set_xlabel(f"change in {study.answer['by']} over the mission")
+def plot_sensitivity(study: Study, ax: Axes | None = None) -> Axes:
+    """A tornado chart: the change in the measure as each input goes down and up."""
+    ax = axes_or_new(ax, 8, 1.2 + 0.6 * len(study), grid="x")
+    draw_tornado(ax, study)
+    ax.set_xlabel(f"{study.answer['by']} over the mission: {ax.get_xlabel()}")
     ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize="small")
     return ax
+
+
+def draw_tornado(ax: Axes, rows: pd.DataFrame) -> None:
+    """Some `rows` of a sensitivity study. Where one input would dwarf the rest, the axis has factors on a log scale."""
+    changes = np.nan_to_num(rows[["change_at_lower", "change_at_upper"]].to_numpy(float))
+    wide = changes.max() > 2
+    for end, shift, colour in (("lower", 0.03, LIGHT), ("upper", 0.19, COLOURS[0])):
+        value, bars = whiskers(rows[ends(f"change_at_{end}")])
+        places = np.arange(len(rows)) + shift
+        ax.barh(places, np.maximum(value, -0.999), 0.16, left=float(wide), color=colour, label=f"{end} value")
+        ax.errorbar(wide + value, places, xerr=bars, color="black", linewidth=1, linestyle="")
+    ax.axvline(float(wide), color="0.4", linewidth=0.8)
+    spans = [f"({span.replace(' to ', ') to (')})" if ";" in span else span for span in rows["range"]]
+    names = zip(map(key_words, rows["key"]), spans, strict=True)
+    label_rows(ax, [f"{plain(name, 50)}\n{plain(span, 50)}" for name, span in names], 0.14)
+    if wide:
+        ax.set(xscale="log", xlim=(max(0.7 * (1 + changes.min()), 1e-3), None), xlabel="factor")
+        ax.xaxis.set_major_locator(LogLocator(subs=(1, 3) if np.ptp(np.log10(ax.get_xlim())) < 3.5 else (1,)))
+        ax.xaxis.set_major_formatter("×{x:g}")
+        ax.xaxis.set_minor_locator(NullLocator())
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter(lambda change, _: f"{100 * change:+.3g}%" if change else "0")
+        ax.set_xlabel("relative change")
 
 
 def _text(key: str, cell: object) -> str:

@@ -14,7 +14,7 @@ _BARS = 15
 def plot_weakest(result: SystemResult, ax: Axes | None = None) -> Axes:
     """The weakest elements: their share in system failures or, from the exact method, Fussell-Vesely."""
     expect("result", result, SystemResult, "run_system")
-    ax = axes_or_new(ax)
+    ax = axes_or_new(ax, grid="x")
     rows = result.ranking[:_BARS]
     values = np.array([row.share.value if row.share else row.fussell_vesely or 0.0 for row in rows])
     bars = ax.barh(range(len(rows)), values, color="#7FB2D6")
@@ -31,8 +31,6 @@ def plot_weakest(result: SystemResult, ax: Axes | None = None) -> Axes:
     ax.set_yticks(range(len(rows)), [plain(row.element, 30) for row in rows])
     ax.invert_yaxis()
     ax.set_xlabel("share in system failures" if rows and rows[0].share else "Fussell-Vesely importance")
-    ax.grid(axis="x", color="0.9")
-    ax.set_axisbelow(True)
     return with_fonts(ax)
 
 
@@ -45,7 +43,5 @@ def plot_system(result: SystemResult) -> tuple[Axes, ...]:
     axes_or_new(left).plot(time, failing, color=COLOURS[0])
     left.fill_between(time, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
     left.set(xlim=(0, time[-1]), ylim=(0, None), ylabel="probability of failure")
-    left.grid(color="0.9")
-    left.set_axisbelow(True)
     hours_axis(left)
     return left, plot_weakest(result, right)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rotawatt.model.figures.doubt import doubt_record
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.paired import SAME
 from rotawatt.model.figures.sampling import SamplingOptions
@@ -13,7 +12,6 @@ from rotawatt.model.figures.study import Study, columns, figure_text, percent_te
 from rotawatt.model.figures.summary import Rows, Summary, counted
 from rotawatt.model.figures.wording import time_text
 from rotawatt.model.policy import Strategy
-from rotawatt.model.remarks import cautions, idle_remarks
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import SAY_WHICH
@@ -22,7 +20,7 @@ from rotawatt.model.variants import layout_name, resized
 from rotawatt.reports.inputs import differences
 from rotawatt.studies.converter.compare_rules import compare_rules, rotating
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.findings import doubts_of, found_by, study_of
+from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.ranking import Ranking, ranked, service_table
@@ -204,20 +202,12 @@ def _side_by_side(bench: Bench, designs: Mapping[str, Scenario]) -> Study:
         lines.append(safest.verdict(ends[safest.best].worst, lead="Best if it drops"))
         notes = [SAY_WHICH]
     lines += own_target_lines(bench, designs[best], best)
-    scores = [trial.score for trial in field.shown()]
-    how, *doubts = found_by(scores)
-    details = ["Held fixed: each design is as given. `rotawatt advise` finds the best use of its channels.", how]
-    for name, design in designs.items():
-        notes += [f"{name}: {remark}" for remark in cautions(design)]
-        details += [f"{name}: {remark}" for remark in idle_remarks(design)]
-    answer = (
-        field.answer() | {"delta": None, "by": bench.by, **ends_record(ends[best])} | doubt_record(doubts_of(scores))
-    )
-    first = next(iter(designs.values()))
-    answer |= bench.provenance(first, any(score.sampled for score in scores), scenarios=dict(designs))
+    details = ["Held fixed: each design is as given. `rotawatt advise` finds the best use of its channels."]
+    answer = field.answer() | {"delta": None, **ends_record(ends[best])}
     title, tables = f"{counted(len(designs), 'design')} side by side", [*field.tables(), *differences(designs)]
-    view = Summary(title, tables, [*notes, *field.ranking.notes, *doubts], lines, details)
-    return Study.of("compare", field.rows(), view, answer, field.results())
+    view = Summary(title, tables, [*notes, *field.ranking.notes], lines, details)
+    shown, given = field.shown(), dict(designs)
+    return study_of(bench, "compare", given, shown, field.rows(), view, answer, field.results(), scenarios=given)
 
 
 def _delta_note(change: Estimate | None, scenario: Scenario) -> str:

@@ -180,21 +180,15 @@ def _cost(result: Result) -> Section | None:
 def _sensitivity(facts: Facts) -> Section | None:
     """Inputs whose small step makes no clear difference are left out: a larger one may."""
     study = facts.sensitivity
-    rows = study[study["significant"]].to_dict("records") if len(study) else []
-    if not rows:
+    if not len(study) or (rows := study[study["significant"]]).empty:
         return None
-
-    def change(row: Mapping[object, float], end: str) -> Estimate:
-        return Estimate(*(row[f"change_at_{end}{part}"] for part in ("", "_low", "_high")))
-
-    swings = [(key_words(row["key"]), row["range"], change(row, "lower"), change(row, "upper")) for row in rows]
     caption = f"How the {words.measure_name(facts.given.scenario, facts.given.by)} moves with each input alone."
-    if rest := [key_words(row["key"]) for row in rows[_MOST_INPUTS:]]:
+    if rest := [key_words(key) for key in rows["key"][_MOST_INPUTS:]]:
         caption += f" Less weighty: {joined(rest)}."
     blurred = study[~study["significant"] & (study["change_at_upper_high"] - study["change_at_upper_low"] > _BLURRED)]
     if len(blurred):
         caption += f" These short runs cannot tell the effect of {counted(len(blurred), 'more input')}."
-    chart = page_charts.swings(swings[:_MOST_INPUTS])
+    chart = page_charts.swings(rows[:_MOST_INPUTS])
     return Section("Which inputs matter", pictures=[Picture(chart, f"{caption} Whiskers are 95% ranges.")])
 
 

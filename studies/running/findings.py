@@ -21,7 +21,7 @@ _STANDING = "As the scenario stands: "
 def study_of(
     bench: Bench,
     kind: str,
-    scenario: Scenario,
+    scenario: Scenario | Mapping[str, Scenario],
     trials: Collection[Trial],
     rows: Any,
     view: Summary,
@@ -29,13 +29,15 @@ def study_of(
     results: Mapping[str, Result] | None = None,
     **inputs: Any,
 ) -> Study:
-    """The study of `scenario`, with what every study says of its inputs and of the `trials` that it shows."""
+    """The study of a `scenario` or of several by name, with what every study says of its inputs and its `trials`."""
     scores = [trial.score for trial in trials]
     how, *doubts = found_by(scores)
-    idle = [_STANDING + remark for remark in idle_remarks(scenario)]
-    view = view._replace(notes=[*view.notes, *doubts, *cautions(scenario)], details=[*view.details, *idle, how])
+    named = {f"{name}: ": one for name, one in scenario.items()} if isinstance(scenario, Mapping) else {"": scenario}
+    idle = [(name or _STANDING) + remark for name, one in named.items() for remark in idle_remarks(one)]
+    cautious = [name + remark for name, one in named.items() for remark in cautions(one)]
+    view = view._replace(notes=[*view.notes, *doubts, *cautious], details=[*view.details, *idle, how])
     common = {"by": bench.by, **doubt_record(doubts_of(scores))}
-    common |= bench.provenance(scenario, any(score.sampled for score in scores), **inputs)
+    common |= bench.provenance(next(iter(named.values())), any(score.sampled for score in scores), **inputs)
     return Study.of(kind, rows, view, {**answer, **common}, results)
 
 

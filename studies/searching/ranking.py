@@ -35,7 +35,9 @@ def ranked(trials: Mapping[Any, Trial], heading: str) -> Ranking:
     """
     lowest = min(trials.values(), key=lambda trial: trial.risk)
     tied = [name for name, trial in trials.items() if not lowest.beats(trial)]
-    best, *ties = sorted(tied, key=lambda name: trials[name].doubtful)
+    best = min(tied, key=lambda name: trials[name].doubtful)
+    ties = [name for name, trial in trials.items() if name != best and (name in tied or not trials[best].beats(trial))]
+    tied = [best, *ties]
     excess = {name: trial.figure.change_from(trials[best].figure) for name, trial in trials.items() if name != best}
     worse = [name for name in trials if name not in tied]
     against = dict(zip(worse, change_texts([excess[name] for name in worse]), strict=True))
@@ -66,20 +68,20 @@ def _factor_text(change: Estimate) -> str:
 
 def service_table(trials: Mapping[Any, Trial], heading: str) -> list[Rows]:
     """A table of the figures that the ranking leaves out, if the alternatives have any."""
-    services = [trial.result.service for trial in trials.values()]
-    if not any(services):
+    if not any(trial.result.service for trial in trials.values()):
         return []
-    other = "unavailability" if next(iter(trials.values())).by != "unavailability" else "unreliability"
-    energy = any(service and service.energy_lost for service in services)
-    table = [[heading, other, "down a year", "outages a year", *(["kWh lost a year"] if energy else [])]]
-    for (name, trial), service in zip(trials.items(), services, strict=True):
-        down, lost = trial.result.unavailability, trial.result.energy_lost
-        row = [str(name), figure_text(trial.figures().get(other))]
-        row += [
-            downtime_text(down.value) if down and down.value else "",
-            figure_text(service.outages_a_year if service else None),
-        ]
-        if energy:
-            row.append(figure_text(lost and lost.scaled(YEAR / trial.scenario.mission.duration)))
-        table.append(row)
-    return [table]
+    rows = [{heading: str(name)} | _service_cells(trial) for name, trial in trials.items()]
+    shown = [column for column in rows[0] if any(row[column] for row in rows)]
+    return [[shown, *([row[column] for column in shown] for row in rows)]]
+
+
+def _service_cells(trial: Trial) -> dict[str, str]:
+    result, other = trial.result, "unavailability" if trial.by != "unavailability" else "unreliability"
+    down, throttled, lost = result.unavailability, trial.scenario.throttle and result.throttled, result.energy_lost
+    return {
+        other: figure_text(trial.figures().get(other)),
+        "down a year": downtime_text(down.value) if down and down.value else "",
+        "minutes throttled a year": figure_text(throttled.scaled(60 * YEAR)) if throttled else "",
+        "outages a year": figure_text(result.service.outages_a_year if result.service else None),
+        "kWh lost a year": figure_text(lost.scaled(YEAR / trial.scenario.mission.duration)) if lost else "",
+    }

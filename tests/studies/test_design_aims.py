@@ -27,7 +27,7 @@ def test_the_least_mtbf_is_that_of_the_exponential_law():
     least = -HOURS / math.log(0.99)  # 871,613 h
     study = design(converter(1, 0, 0), target=0.99, vary="mtbf")
     assert least < study.answer["value"] == 880_000 and "at least 880,000 h" in study.answer["verdict"]
-    assert study[study.chosen].value.item() == 900_000 and plot_study(study).get_xlabel() == "MTBF, h"
+    assert study[study.chosen].value.item() == 880_000 and plot_study(study).get_xlabel() == "MTBF, h"
 
 
 def test_the_longest_repair_is_that_of_a_two_state_chain():

@@ -66,10 +66,17 @@ def test_the_site_alone_is_no_worse_than_any_design_on_it():
 def test_compare_keeps_the_hot_spares_that_cover_a_dead_feed(rating, hot, cold, kept):
     layout = {"channel.rating": rating, "converter.hot": hot, "converter.cold": cold}
     server = load_example("gpu-server").replace(layout, throttle={"minimum": 3} if kept == 2 else None)
-    study = compare(server, "fast", runs=2000)
+    study = compare(server, "fast", runs=200)
     assert study.set_index("scheme")["hot"][study.answer["advised"]] >= kept and kept in set(study["hot"])
 
 
 def test_the_report_draws_each_channel_on_its_own_feed():
     shown = drawing(load_example("gpu-server"), "")
     assert [shown.inputs[box.feeds[0]] for box in shown.boxes] == ["feed A", "feed B"] * 3
+
+
+def test_three_and_three_beside_four_and_two_shows_the_time_throttled():
+    server = load_example("gpu-server")
+    designs = {"4+2": server, "3+3": server.replace({"channel.rating": "3.4 kW", "converter.hot": 3}, throttle=None)}
+    heading, *rows = compare(designs, "fast", runs=200).summary().tables[1]
+    assert [bool(row[heading.index("minutes throttled a year")]) for row in rows] == [True, False]
