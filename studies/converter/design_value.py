@@ -22,7 +22,7 @@ from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.culprits import culprit
 from rotawatt.studies.searching.edits import change_lines, one_line
-from rotawatt.studies.searching.levers import first_that
+from rotawatt.studies.searching.levers import first_that, share_of_the_way
 from rotawatt.studies.searching.period_search import SCREENING
 from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, hangs_on_the_bus
@@ -94,10 +94,9 @@ def _search(
     rough = [*range(start % _ROUGH_STRIDE, last, _ROUGH_STRIDE), last]
     guess = first_that(seems_enough, len(rough), start // _ROUGH_STRIDE)
     near = rough[min(guess, len(rough) - 1)]
-    if 0 < guess < len(rough):  # between the two, the figure falls about geometrically
+    if 0 < guess < len(rough):
         short, enough = (tried[values[place]].worst.risk for place in rough[guess - 1 : guess + 1])
-        if short > allowed > enough > 0:
-            near -= int((near - rough[guess - 1]) * math.log(allowed / enough) / math.log(short / enough))
+        near -= int((near - rough[guess - 1]) * (1 - share_of_the_way(short, allowed, enough)))
     trial(start, bench.finals)
     return first_that(lambda place: trial(place, bench.finals).meets(allowed), len(values), near), tried
 

@@ -5,23 +5,20 @@ from copy import copy
 from dataclasses import replace
 from typing import Any, Unpack
 
-from rotawatt.model.figures.sampling import Sampling, SamplingOptions, round_count
+from rotawatt.model.figures.sampling import Sampling, SamplingOptions
 from rotawatt.model.policy import Strategy
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.sections.maintenance import HOW_TO_MAINTAIN
 from rotawatt.model.unsaid import dependences, other_end
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError
-from rotawatt.studies.running import budget
 from rotawatt.studies.running.judge import Judge
-from rotawatt.studies.running.plain import Fast
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import AIMS, Trial, check_measure
 
 Scoring = Callable[[Sequence[Scenario]], list[Trial]]
 
 _PLAIN_FROM = 0.01  # an unreliability
-_AT_A_TARGET = 25, 60  # the fewest failures that tell a figure from a target, and enough
 _LEAST_FOR_RARE = 0.2  # an effort; with less, the pilot is most of the work, and the weights are too few to trust
 
 # Efforts: of a remedy's figure, of a design's, and of one on which a close decision hangs.
@@ -50,7 +47,7 @@ class Bench:
 
     @property
     def costly(self) -> bool:
-        """Whether failures are so rare that even a rough figure takes a pilot, and shows no difference under 10%."""
+        """Whether any final is, as a `Trial`."""
         return any(final.result.method == "rare" for final in self._finals.values())
 
     def ranking_by(self, by: str) -> "Bench":
@@ -79,20 +76,6 @@ class Bench:
         elif self.costly:
             effort = max(effort, _LEAST_FOR_RARE)
         return self._recalled(self._screened.setdefault((judge.method, effort), {}), judge, variants, effort)
-
-    def may_meet(self, variant: Scenario, allowed: float, effort: float) -> bool:
-        """Whether a rough figure leaves it open that `variant` meets `allowed`.
-
-        Plain histories that would show failures at that level settle it, however far below it the figure lies.
-        """
-        judge, sampled = self._searching, any(final.sampled for final in self._finals.values())
-        if sampled and (judge.method, self.by, judge.sampling.runs) == ("auto", "unreliability", None):
-            fewest, enough = (events / allowed for events in _AT_A_TARGET)
-            if fewest <= (affordable := budget.STEPS / Fast(variant, True).cost(variant.mission.duration)):
-                runs = round_count(max(effort * affordable, min(affordable, enough)))
-                judge = replace(judge, method="fast", sampling=replace(judge.sampling, runs=runs))
-                return not self._recalled({}, judge, [variant], 1)[0].misses(allowed)
-        return not self.screen([variant], effort)[0].misses(allowed)
 
     def finals(self, variants: Sequence[Scenario]) -> list[Trial]:
         return self._recalled(self._finals, self.judge, variants, _FINAL, fresh=True)

@@ -47,6 +47,11 @@ class Trial:
         return self.score.doubtful
 
     @property
+    def costly(self) -> bool:
+        """Whether failures are so rare that even a rough figure takes a pilot, and shows no difference under 10%."""
+        return self.result.method == "rare"
+
+    @property
     def figure(self) -> Paired:
         if self.by == "cost" and (cost := self.result.cost):
             return Paired(cost)

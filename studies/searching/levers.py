@@ -96,6 +96,11 @@ def _rounded_product(factor: float, value: float) -> float:
     return float(f"{factor * value:.3g}")
 
 
+def share_of_the_way(short: float, allowed: float, enough: float) -> float:
+    """Where a figure that falls geometrically from `short` to `enough` passes `allowed`; 1 if it does not."""
+    return math.log(short / allowed) / math.log(short / enough) if short > allowed > enough > 0 else 1.0
+
+
 def first_that(holds: Callable[[int], bool], count: int, start: int = 0) -> int:
     """The first of `count` places that `holds`, or `count` if none does. All after it must hold too.
 

@@ -63,7 +63,9 @@ def best_rotation(bench: Bench, scenario: Scenario) -> Turns:
     if tried and has_memory(scenario):
         _refine(bench, scenario, tried)
     period, near = _choice(tried) if tried else (math.inf, (math.inf, math.inf))
-    pair = [with_period(scenario, math.inf), with_period(scenario, period)]
+    own = scenario.rotation.periods[0] if scenario.rotation else math.inf
+    stays = period < math.inf and tried[period].costly and near[0] <= own <= near[1]  # no final would tell them apart
+    pair = [with_period(scenario, math.inf), scenario if stays else with_period(scenario, period)]
     still, rotated = bench.trusted(pair)
     gain = rotated.gain_over(still)
     if has_memory(scenario) and tried and gain and gain.low <= 0 and gain.high > 2 * AS_WELL:
@@ -71,9 +73,8 @@ def best_rotation(bench: Bench, scenario: Scenario) -> Turns:
     (given,) = bench.trusted([scenario]) if scenario.rotation else (still,)
     as_good = given.risk <= rotated.risk or (given.beats(still, NEGLIGIBLE) and not rotated.beats(given, NEGLIGIBLE))
     if scenario.rotation and tried and has_memory(scenario) and as_good:
-        period = scenario.rotation.periods[0]
-        return Turns(tried, period, (min(near[0], period), max(near[1], period)), still, given)
-    return Turns(tried, period, near, still, rotated)
+        return Turns(tried, own, (min(near[0], own), max(near[1], own)), still, given)
+    return Turns(tried, own if stays else period, near, still, rotated)
 
 
 def with_period(scenario: Scenario, period: float) -> Scenario:
@@ -166,9 +167,12 @@ def _refine(bench: Bench, scenario: Scenario, tried: dict[float, Trial]) -> None
         return
     below, above = rungs[max(at - 1, 0)], rungs[at + 1] if rungs[at + 1 :] else rotating_hours(scenario)
     gains = [best.gain_over(tried.get(period, still)) for period in (below, above) if period != rungs[at]]
-    if any(gain is None or gain.value > 2 * AS_WELL or gain.high > 2 * _NEAR for gain in gains):
+    steep = any(gain is None or gain.value > 2 * AS_WELL or gain.high > 2 * _NEAR for gain in gains)
+    if best.costly:  # a fine ladder pays only between two rungs that are clearly worse
+        steep = all(gain and gain.low > 2 * AS_WELL for gain in gains)
+    if steep:
         tried |= _screen(bench, scenario, _ladder(_FINE, below, above)[1:], _SECOND_LOOK)
-    else:
+    elif not best.costly:
         levels = _levels(tried)
         tried |= _screen(bench, scenario, sorted(levels, key=levels.__getitem__)[:3], _SECOND_LOOK)
 

@@ -18,8 +18,7 @@ from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.trial import DOUBT_MARGIN, Trial
 from rotawatt.studies.searching.culprits import site_limit
 from rotawatt.studies.searching.edits import change_lines, layout_lines, toml_lines, typed_change
-from rotawatt.studies.searching.levers import first_that, improvements, levers
-from rotawatt.studies.searching.period_search import SCREENING
+from rotawatt.studies.searching.levers import first_that, improvements, levers, share_of_the_way
 from rotawatt.studies.searching.split_search import design_name, meeting_use, rotated_if_better, screened
 
 MOST_SPARES = 4
@@ -63,9 +62,17 @@ def remedies(bench: Bench, scenario: Scenario, allowed: float, min_hot: int) -> 
 
     Those that meet the target come first: the ones that rest on no assumed input, and then by the size of the change.
     """
-    searches = {("spares", "spares"): partial(_more_spares, bench, scenario, allowed, min_hot)}
-    searches |= {(key.label, key.name): partial(_pull, bench, scenario, key, allowed) for key in levers(scenario)}
     found = [_holding_bus(bench, scenario, allowed)]
+    searches = {("spares", "spares"): partial(_more_spares, bench, scenario, allowed, min_hot)}
+    ladders = {key.name: (key, steps) for key in levers(scenario) if (steps := _steps(scenario, key))}
+    if site_limit(bench, scenario, allowed):  # only what changes the site is worth a test
+        idle = [name for name, (_, steps) in ladders.items() if site_alone(steps[-1].variant) == site_alone(scenario)]
+        found += [_remedy(scenario, key, steps[-1]) for key, steps in map(ladders.pop, idle)]
+    probes = [_deciding(bench, steps[_probe(scenario, key, steps)].variant) for key, steps in ladders.values()]
+    with suppress(MethodError):  # together they use all cores; a search meets its own refusal again
+        bench.confirmed(probes)
+    for key, steps in ladders.values():
+        searches[key.label, key.name] = partial(_pull, bench, scenario, key, steps, allowed)
     for (what, name), search in searches.items():
         try:
             found.append(search())
@@ -108,44 +115,62 @@ def _with_cold_spares(bench: Bench, scenario: Scenario, more: int, allowed: floa
         variant = resized(scenario, scenario.converter.hot, scenario.converter.cold + more)
     except InputError:
         return None
-    if not _may_do(bench, variant, allowed):
+    if bench.confirmed([_deciding(bench, variant)])[0].misses(allowed):
         return None
     return _confirmed(bench, rotated_if_better(bench.confirmed, variant).scenario, allowed)
 
 
-def _may_do(bench: Bench, variant: Scenario, allowed: float) -> bool:
-    return bench.may_meet((bench.by == "unreliability" and other_end(variant)) or variant, allowed, SCREENING)
+def _deciding(bench: Bench, variant: Scenario) -> Scenario:
+    """The end of the unsaid key that a target hangs on."""
+    return (bench.by == "unreliability" and other_end(variant)) or variant
 
 
 def _confirmed(bench: Bench, variant: Scenario, allowed: float) -> Trial | None:
-    """Its trial on other histories, if that safely meets `allowed`. A close call gets more of them."""
+    """Its trial, if that safely meets `allowed`. A close call gets more histories, where they are cheap."""
     (trial,) = bench.at_both_ends([variant], bench.confirmed)
-    if trial.worst.estimate.value < allowed and not trial.meets(allowed):
+    if trial.worst.estimate.value < allowed and not (trial.meets(allowed) or trial.worst.costly):
         (trial,) = bench.at_both_ends([variant])
     return trial if trial.meets(allowed) else None
 
 
-def _pull(bench: Bench, scenario: Scenario, key: Key, allowed: float) -> Remedy | None:
-    """The mildest value that safely meets the target. It is screened for, and confirmed on other histories."""
+class _Step(NamedTuple):
+    """A better value, under the key that the scenario's file has for it."""
+
+    written: str
+    typed: Any
+    variant: Scenario
+
+
+def _steps(scenario: Scenario, key: Key) -> list[_Step]:
     steps = []
     for value in improvements(scenario, key):
         with suppress(InputError):
             written, typed = typed_change(scenario, key.name, value)
-            steps.append((written, typed, changed(scenario, {written: typed})))
-    if not steps:
-        return None
-    if site_limit(bench, scenario, allowed) and site_alone(steps[-1][2]) == site_alone(scenario):
-        return _remedy(scenario, key, *steps[-1])
-    # One test of the strongest step drops a useless lever. But added upkeep is slow to simulate at its strongest.
-    start = len(steps) // 2 if value_of(scenario, key.name) == math.inf else len(steps) - 1
-    first = first_that(lambda place: _may_do(bench, steps[place][2], allowed), len(steps), start)
-    for step in steps[first:]:
-        if trial := _confirmed(bench, step[2], allowed):
-            return _remedy(scenario, key, *step)._replace(trial=trial)
-    return _remedy(scenario, key, *steps[-1])
+            steps.append(_Step(written, typed, changed(scenario, {written: typed})))
+    return steps
 
 
-def _remedy(scenario: Scenario, key: Key, written: str, typed: Any, variant: Scenario) -> Remedy:
+def _probe(scenario: Scenario, key: Key, steps: list[_Step]) -> int:
+    """One test of the strongest step drops a useless lever. But added upkeep is slow to simulate at its strongest."""
+    return len(steps) // 2 if value_of(scenario, key.name) == math.inf else len(steps) - 1
+
+
+def _pull(bench: Bench, scenario: Scenario, key: Key, steps: list[_Step], allowed: float) -> Remedy:
+    """The mildest step that safely meets the target. The gain of the probe shows where to look for it."""
+
+    def trial(place: int) -> Trial:
+        return bench.confirmed([_deciding(bench, steps[place].variant)])[0]
+
+    probe, (now,) = _probe(scenario, key, steps), bench.at_both_ends([scenario])
+    guess = min(probe, int((probe + 1) * share_of_the_way(now.worst.risk, allowed, trial(probe).risk)))
+    for step in steps[first_that(lambda place: not trial(place).misses(allowed), len(steps), guess) :]:
+        if enough := _confirmed(bench, step.variant, allowed):
+            return _remedy(scenario, key, step)._replace(trial=enough)
+    return _remedy(scenario, key, steps[-1])
+
+
+def _remedy(scenario: Scenario, key: Key, step: _Step) -> Remedy:
+    written, typed, variant = step
     before, after = setting_texts(written, [value_of(scenario, written), typed])
     name = written if written == "converter.power" else key.name  # N follows a power, so no demand stands for it
     value, line = value_of(variant, name), change_lines(scenario, written, typed)
