@@ -8,19 +8,18 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, TextIO
 
-from rotawatt.model.figures.summary import Rows, Summary, Viewable, as_text, frame_rows
+from rotawatt.model.figures.summary import Summary, Viewable, as_text, frame_rows
 from rotawatt.reports import activity
 
 if TYPE_CHECKING:
     import pandas as pd
-    from rich.console import Console
 
     from rotawatt.model.figures.sampling import Progress
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _SIGNS = str.maketrans(
     {"×": "x", "±": "+/-", "–": "-", "—": "-", "−": "-", "°": " deg ", "·": "*", "…": "...", "µ": "u", "²": "^2"}
-    | {"≤": "<=", "≥": ">=", "≈": "~", "→": "->", "“": '"', "”": '"', "’": "'"}
+    | {"─": "-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "“": '"', "”": '"', "’": "'"}
 )
 
 _verbose = ContextVar("verbose", default=False)
@@ -82,25 +81,10 @@ def show(thing: "Viewable | Summary | pd.DataFrame | str", title: str = "") -> N
         caption = Text(f"\n{_shown(summary.title)}") if summary.answer else Text(_shown(summary.title), style="bold")
         console.print(caption, soft_wrap=True)
     for rows in summary.tables:
-        _print_table(console, [[_shown(cell) for cell in row] for row in rows])
+        heading, *body = lines = as_text([[_shown(cell) for cell in row] for row in rows]).split("\n")
+        print("", heading, _shown("─" * max(map(len, lines))), *body, "", sep="\n")  # never squeezed or cut
     for note in [*summary.notes, *(summary.details if _verbose.get() else ())]:
         console.print(Text(_shown(note)), soft_wrap=not console.is_terminal)
-
-
-def _print_table(console: "Console", rows: Rows) -> None:
-    """A table is never squeezed or cut: one too wide or too long for Rich is printed plainly."""
-    from rich import box
-    from rich.cells import cell_len
-    from rich.table import Column, Table
-    from rich.text import Text
-
-    if len(rows) > 200 or sum(max(map(cell_len, column)) + 3 for column in zip(*rows, strict=True)) > console.width:
-        print(f"\n{as_text(rows)}\n")
-        return
-    table = Table(*(Column(Text(name)) for name in rows[0]), box=box.SIMPLE_HEAD, pad_edge=False)
-    for row in rows[1:]:
-        table.add_row(*map(Text, row))
-    console.print(table)
 
 
 @contextmanager

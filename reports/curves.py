@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from rotawatt.model.result import Result
 from rotawatt.model.values.errors import expect
+from rotawatt.model.variants import layout_name
 from rotawatt.reports.fonts import with_fonts
 from rotawatt.reports.plots import axes_or_new, hours_axis, new_figure, plain, series
 
@@ -49,10 +50,7 @@ def plot_result(result: Result) -> tuple[Axes, Axes]:
 def _named(results: Results) -> Mapping[str, Result]:
     for result in results.values() if isinstance(results, Mapping) else [results]:
         expect("result", result, Result, "run")
-    if isinstance(results, Mapping):
-        return results
-    layout = results.scenario.converter
-    return {f"{layout.needed}+{layout.hot}+{layout.cold} ({results.method})": results}
+    return results if isinstance(results, Mapping) else {f"{layout_name(results.scenario)} ({results.method})": results}
 
 
 def _finish(ax: Axes, label: str) -> Axes:

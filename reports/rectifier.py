@@ -1,8 +1,9 @@
 """Plots of a rectifier: its waveforms, its spectrum against limits, and the shortcut."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
@@ -10,9 +11,6 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from rotawatt.model.rectifier.spectrum import Spectrum
 from rotawatt.model.values.errors import InputError, expect, shown, suggest
 from rotawatt.reports.plots import COLOURS, axes_or_new, new_figure
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Quantity = Literal["dc_voltage", "line_current"]
 
@@ -63,7 +61,7 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quant
     return _by_order(ax, len(spectrum.dc_voltage), label)
 
 
-def plot_harmonics(spectrum: Spectrum, error: "pd.DataFrame | None" = None) -> Figure:
+def plot_harmonics(spectrum: Spectrum, error: pd.DataFrame | None = None) -> Figure:
     """Waveform and spectrum of both quantities; with the frame of `shortcut_error`, the shortcut's result too."""
     expect("spectrum", spectrum, Spectrum, "harmonics")
     figure = new_figure(12, 7)
@@ -80,7 +78,7 @@ def plot_harmonics(spectrum: Spectrum, error: "pd.DataFrame | None" = None) -> F
     return figure
 
 
-def plot_shortcut(frame: "pd.DataFrame", ax: Axes | None = None) -> Axes:
+def plot_shortcut(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The amplitudes of `harmonics_shortcut`, beside the six-pulse ones that they come from."""
     ax = axes_or_new(ax, grid="y")
     ax.bar(frame["order"] - 0.2, frame["six_pulse_amplitude"], 0.4, color="white", edgecolor="black", label="6 pulses")

@@ -1,5 +1,6 @@
-"""Plots of the studies that decide something: advise, compare, tune, design and control."""
+"""Plots of the studies that decide something: advise, compare, tune, design, sleep and control."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -76,7 +77,6 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
     what = "front" if across == "cost" else "best split"
     label = f"{what} (layout/channels per unit)" if regrouped else what
     draw_figure(ax, front[across], front, by, color=COLOURS[0], marker="o", label=label)
-    _name_layouts(ax, study, front, across, regrouped)
     if allowed := study.answer.get(f"allowed_{by}") or 0:
         ax.axhline(allowed, color=COLOURS[1], linestyle="--", label="target")
     if len(chosen):
@@ -84,7 +84,11 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
     if across == "spares":
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.margins(0.12, 0.08)
-    return finish(ax, across, study, allowed)
+    finish(ax, across, study, allowed)
+    names = f"{study.answer['needed']}+" + front["hot"].astype(str) + "+" + front["cold"].astype(str)
+    names += "/" + front["channels_per_unit"].astype(str) if regrouped else ""
+    _name_points(ax, names, front[[across, by]])
+    return ax
 
 
 def plot_design_value(study: Study, ax: Axes | None = None) -> Axes:
@@ -107,19 +111,43 @@ def plot_design_rating(study: Study, ax: Axes | None = None) -> Axes:
     return _plot_ranks(study, names, study["chosen"], "chosen", ax)
 
 
-def _name_layouts(ax: Axes, study: Study, front: pd.DataFrame, across: str, regrouped: bool) -> None:
-    """Label the points of `front`, but for those too close to the last label."""
-    by, needed = study.answer["by"], study.answer["needed"]
-    places = np.column_stack([front[across], np.log(np.maximum(front[by], 1e-300))])
-    places = places / np.maximum(np.ptp(places, axis=0), 1e-12)
-    last = np.full(2, np.inf)
-    for row, place in zip(front.to_dict("records"), places, strict=True):
-        if (np.abs(place - last) > (0.11, 0.05)).any():
-            name, last = f"{needed}+{row['hot']}+{row['cold']}", place
-            if regrouped:
-                name += f"/{row['channels_per_unit']}"
-            point = row[across], row[by]
-            ax.annotate(name, point, (-7, -11), textcoords="offset points", ha="right", size="small")
+def plot_sleep(study: Study, ax: Axes | None = None) -> Axes:
+    """Each setting's risk against the energy that it loses, with the front on which neither can fall for free."""
+    ax, by = axes_or_new(ax), study.answer["by"]
+    front, chosen = study[study["on_front"]].sort_values("kwh_a_year"), study[study["chosen"]]
+    for rows, style in (
+        (study[~study["on_front"]], {"color": "0.6", "linestyle": ""}),
+        (front, {"color": COLOURS[0], "label": "front (wake at, delay)"}),
+    ):
+        if len(rows):
+            draw_figure(ax, rows["kwh_a_year"], rows, by, marker="o", **style)
+    for rows, marker, colour, label in (
+        (study[study["given"]], "s", COLOURS[2], "as given"),
+        (chosen, "o", "black", "chosen"),
+        (study[study["doubtful"]], "v", COLOURS[1], "in doubt"),
+    ):
+        if len(rows):
+            ax.scatter(rows["kwh_a_year"], rows[by], 120, "none", marker=marker, edgecolor=colour, label=label)
+    ax.margins(0.2, 0.1)
+    ax.xaxis.set_major_formatter("{x:,.7g}")
+    finish(ax, "energy lost, kWh a year", study)
+    if ax.get_yscale() == "linear":
+        ax.set_ylim(bottom=0)
+    weight = 8 * study["load"].isna() + 4 * study["chosen"] + 2 * study["given"] + study["on_front"]  # always on first
+    named = study.loc[weight[weight > 0].sort_values(ascending=False, kind="stable").index]
+    _name_points(ax, named["setting"], named[["kwh_a_year", by]])
+    return ax
+
+
+def _name_points(ax: Axes, names: Iterable[str], points: pd.DataFrame) -> None:
+    """Label the `points` in their order, wherever there is room."""
+    ax.autoscale_view()
+    taken: list[np.ndarray] = []
+    for name, point in zip(names, points.to_numpy(float), strict=True):
+        place = (ax.transScale + ax.transLimits).transform(point)
+        if all((np.abs(place - other) > (0.12, 0.05)).any() for other in taken):
+            taken.append(place)
+            ax.annotate(name, tuple(point), (-9, -13), textcoords="offset points", ha="right", size="small")
 
 
 def plot_control(study: Study, ax: Axes | None = None) -> Axes:

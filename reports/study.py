@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from rotawatt.model.figures.study import Study
 from rotawatt.model.values.errors import InputError
-from rotawatt.reports import datasheet, planning, published, returns, sleep, studies, sweeps
+from rotawatt.reports import datasheet, planning, published, returns, studies, sweeps
 from rotawatt.reports.fonts import with_fonts
 
 _PLOTS: dict[str, Callable[[Study, Axes | None], Axes]] = {
@@ -17,7 +17,7 @@ _PLOTS: dict[str, Callable[[Study, Axes | None], Axes]] = {
     "design_rating": studies.plot_design_rating,
     "design_value": studies.plot_design_value,
     "control": studies.plot_control,
-    "sleep": sleep.plot_sleep,
+    "sleep": studies.plot_sleep,
     "sweep": sweeps.plot_sweep,
     "sensitivity": sweeps.plot_sensitivity,
     "fit": datasheet.plot_fit,

@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from rotawatt import __version__, stopping
-from rotawatt.commands import chain, converter, fit, network, rectifier, spares, start, studies, system, trace
+from rotawatt.commands import chain, converter, fit, network, rectifier, start, studies, system, trace
 from rotawatt.commands.common import Verbose, with_common_options
 from rotawatt.readers.text import watching
 from rotawatt.reports import console
@@ -21,7 +21,7 @@ _COMMANDS: dict[str, Sequence[Callable[..., None]]] = {
     "Start here": (start.demo, start.init, converter.run, trace.trace, studies.advise, studies.report),
     "More questions on a converter": (
         *(studies.design, studies.compare, studies.tune, studies.sleep, studies.control),
-        *(studies.sweep, studies.sensitivity, studies.uncertainty, fit.fit, spares.spares),
+        *(studies.sweep, studies.sensitivity, studies.uncertainty, fit.fit, fit.spares),
     ),
     "The supply around it": (system.system, network.network, chain.chain, rectifier.harmonics),
     "For other tools": (start.schema, converter.export),

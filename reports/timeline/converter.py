@@ -109,9 +109,8 @@ def _generator_steps(instants: _Instants, feed: str) -> Steps | None:
             state = feed_states(row)[feed]
             stopped = row.event in _GENERATOR_STOPS and row.cause == feed
             if stopped or state != "dead":
-                changes[max(row.time, start)] = CODES[
-                    "failed" if stopped else "on" if state == "generator" else "standby"
-                ]
+                shown_as = "failed" if stopped else "on" if state == "generator" else "standby"
+                changes[max(row.time, start)] = CODES[shown_as]
             exists = exists or stopped or state == "generator"
     return Steps.of([*changes, stop], list(changes.values())) if exists else None
 

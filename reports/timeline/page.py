@@ -128,13 +128,7 @@ def _mark(mark: Mark, timeline: Timeline, first: int) -> dict[str, Any]:
     who = timeline.lanes[mark.lane].name if mark.hours is None and mark.sign != "visit" else ""
     what = f"{mark.sign} ({mark.cause.replace('_', ' ')})" if mark.cause else mark.sign
     words = {"what": f"{who}: {what}" if who else what, "length": mark.length}
-    return {
-        "sign": mark.sign,
-        "row": mark.row - first,
-        "time": mark.time,
-        "lane": mark.lane,
-        "hours": mark.hours,
-    } | words
+    return mark._replace(row=mark.row - first)._asdict() | words
 
 
 def _column(cells: "pd.Series[Any]") -> dict[str, Any]:

@@ -3,22 +3,16 @@
 from pathlib import Path
 from typing import Annotated, Unpack
 
-import typer
-
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import argument, option
 from rotawatt.model.values.errors import located
 
 
 def chain(
-    file: Annotated[
-        Path,
-        typer.Argument(metavar="MATRIX", help="A transition matrix, or a list of transitions.", show_default=False),
-    ],
-    steps: Annotated[int, typer.Option(metavar="K", help="How many steps to take.", show_default=False)],
-    start: Annotated[
-        str | None, typer.Option(metavar="STATE", help="A state's name, or its number from 1; by default the first.")
-    ] = None,
+    file: Annotated[Path, argument("MATRIX", "A transition matrix, or a list of transitions.")],
+    steps: Annotated[int, option("K", "How many steps to take.")],
+    start: Annotated[str | None, option("STATE", "A state's name, or its number from 1; by default the first.")] = None,
     **output: Unpack[shared.OutputFlags],
 ) -> None:
     """A discrete-time Markov chain: state probabilities at every step, absorption and long-run shares."""

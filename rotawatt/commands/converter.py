@@ -7,6 +7,7 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import option
 from rotawatt.model.values.errors import InputError, located
 from rotawatt.readers.text import files_read
 from rotawatt.reports import console, files
@@ -36,7 +37,7 @@ def run(
 def export(
     file: shared.ScenarioFile,
     kind: Annotated[str, typer.Option("--format", help="prism: the language of PRISM and Storm.")] = "prism",
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the model here, and do not print it.")] = None,
+    out: Annotated[Path | None, option("FILE", "Save the model here, and do not print it.")] = None,
 ) -> None:
     """Write the Markov chain of a scenario without rotation, for an outside check."""
     scenario = rotawatt.load_scenario(file)

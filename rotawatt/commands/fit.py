@@ -1,60 +1,58 @@
-"""The `fit` command, and the options by which it and `spares` read a table."""
+"""The commands that read field data: `fit` and `spares`."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-import typer
+from typing import Annotated, Any, TypedDict, Unpack
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import argument, option
+from rotawatt.commands.studies import answer
 from rotawatt.model.values.errors import InputError, located, shown
-
-Fix = Annotated[
-    list[str] | None, typer.Option(metavar="KEY=VALUE", help="Hold a parameter, as in activation_energy=0.5.")
-]
-Column = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="NAME=ROLE", help="Say what a column is: hours, status, count, cause, load, ignore and so on."
-    ),
-]
-Failed = Annotated[
-    list[str] | None, typer.Option(metavar="VALUE", help="A status that means failed. All others mean running.")
-]
-AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The day of the list, for channels with no last date.")]
-Sheet = Annotated[list[str] | None, typer.Option(metavar="NAME", help="A sheet to read. Several are added up.")]
+from rotawatt.reports import files
 
 
-def pairs(option: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:
+class _TableFlags(TypedDict):
+    """How a table is read and fitted."""
+
+    fix: Annotated[list[str] | None, option("KEY=VALUE", "Hold a parameter, as in activation_energy=0.5.")]
+    column: Annotated[list[str] | None, option("NAME=ROLE", "Say what a column is, such as hours, status or ignore.")]
+    failed: Annotated[list[str] | None, option("VALUE", "A status that means failed. All others mean running.")]
+    as_of: Annotated[str | None, option("DATE", "The day of the list, for channels with no last date.")]
+    sheet: Annotated[list[str] | None, option("NAME", "A sheet to read. Several are added up.")]
+
+
+class _SparesFlags(_TableFlags, shared.SampledFlags):
+    """Those of `spares`, which may sample."""
+
+
+def _reading(flags: _TableFlags) -> tuple[dict[str, str], dict[str, Any]]:
+    """The parameters to hold, and the keywords of `load_returns`."""
+    columns = _pairs("--column", flags["column"], "site=ignore")
+    how = {"columns": columns, "sheets": flags["sheet"] or (), "failed": flags["failed"] or (), "as_of": flags["as_of"]}
+    return _pairs("--fix", flags["fix"], "activation_energy=0.5"), how
+
+
+def _pairs(flag: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:
     """The two sides of each NAME=VALUE."""
     found: dict[str, str] = {}
     for text in texts or ():
         name, equals, value = (part.strip() for part in text.rpartition("="))
         if not equals or name in found:
-            raise InputError(f"{option} {shown(text)}: must have an equals sign, once for a name, as in {example}")
+            raise InputError(f"{flag} {shown(text)}: must have an equals sign, once for a name, as in {example}")
         found[name] = value
     return found
 
 
 def fit(
-    file: Annotated[
-        Path,
-        typer.Argument(metavar="TABLE", help="Datasheet points or field returns (CSV or xlsx).", show_default=False),
-    ],
-    fix: Fix = None,
-    column: Column = None,
-    failed: Failed = None,
-    as_of: AsOf = None,
-    sheet: Sheet = None,
+    file: Annotated[Path, argument("TABLE", "Datasheet points or field returns (CSV or xlsx).")],
     json: shared.Json = False,
     out: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Save all as .json, the rows as .csv or .xlsx, or the fitted tables as .toml."
-        ),
+        Path | None, option("FILE", "Save all as .json, the rows as .csv or .xlsx, or the fitted tables as .toml.")
     ] = None,
     plot: shared.Plot = None,
+    **flags: Unpack[_TableFlags],
 ) -> None:
     """Datasheet points or field returns to the tables of a scenario. The headings tell which they are.
 
@@ -64,15 +62,44 @@ def fit(
     from rotawatt.readers.returns.load import holds_returns, returns_in
     from rotawatt.readers.tables import read_tables
 
-    fixed, columns = pairs("--fix", fix, "activation_energy=0.5"), pairs("--column", column, "site=ignore")
+    fixed, how = _reading(flags)
     tables = read_tables(file)
     delivery = shared.Delivery(json, out, plot, toml=True)
-    if failed or as_of or holds_returns(tables, columns):
-        returns = returns_in(tables, columns=columns, failed=failed or (), as_of=as_of, sheets=sheet or ())
-        with located(file):
-            study = rotawatt.fit_returns(returns, fixed)
+    if how["failed"] or how["as_of"] or holds_returns(tables, how["columns"]):
+        fitting = partial(rotawatt.fit_returns, returns_in(tables, **how))
     else:
-        points = points_in(tables, columns=columns, sheets=sheet or ())
-        with located(file):
-            study = rotawatt.fit(points, fixed)
+        fitting = partial(rotawatt.fit, points_in(tables, columns=how["columns"], sheets=how["sheets"]))
+    with located(file):
+        study = fitting(fixed)
+    delivery.send_study(study)
+
+
+def spares(
+    file: Annotated[Path, argument("FILE", "A scenario (TOML), or field returns (CSV or xlsx).")],
+    fleet: Annotated[
+        str | None, option("N", "For a scenario: the converters that share the stock; by default 1.")
+    ] = None,
+    horizon: Annotated[str | None, option("TIME", 'For field returns: how far to look ahead, as in "2 years".')] = None,
+    confidence: Annotated[str, option("SHARE", "The chance that the stock lasts one lead time.")] = "95%",
+    lead_time: Annotated[str | None, option("TIME", 'From an order to its delivery, as in "8 weeks".')] = None,
+    **options: Unpack[_SparesFlags],
+) -> None:
+    """The stock of channels that a fleet needs: a new one from its scenario, or one in the field from its returns."""
+    fixed, how = _reading(options)
+    others: dict[str, Any] = {name: value for name, value in options.items() if name not in _TableFlags.__annotations__}
+    if file.suffix.lower() not in files.TABLES and (horizon is None or file.suffix.lower() == ".toml"):
+        if horizon or fixed or any(how.values()):
+            raise InputError(f"{file}: is a scenario; --horizon and the options for tables go with field returns")
+        answer("spares", file, fleet=fleet or 1, confidence=confidence, lead_time=lead_time, **others)
+        return
+    if horizon is None or fleet is not None:
+        raise InputError(
+            f'{file}: field returns are the fleet, so they take no --fleet, and need --horizon, as in "2 y"'
+        )
+    returns = rotawatt.load_returns(file, **how)
+    delivery, sampling = shared.Delivery.among(others)
+    with located(file):
+        study = rotawatt.forecast_returns(
+            returns, horizon, confidence, lead_time=lead_time, fix=fixed, runs=sampling["runs"], seed=sampling["seed"]
+        )
     delivery.send_study(study)

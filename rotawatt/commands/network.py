@@ -7,6 +7,7 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import argument, option
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, located, suggest
 from rotawatt.readers.text import read_bytes
@@ -16,32 +17,25 @@ _TABLES = {"curve": "curve", "weak-links": "weak_links", "steps": "steps"}
 
 
 def network(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of links or a matrix, GraphML, GML or JSON.")],
-    sources: Annotated[
-        list[str], typer.Option("--source", metavar="ID", help="A control point, by id or label. May be repeated.")
-    ],
-    hits: Annotated[int, typer.Option(metavar="L", help="How many links are destroyed at once.")],
+    file: Annotated[Path, argument("FILE", "A table of links or a matrix, GraphML, GML or JSON.")],
+    sources: Annotated[list[str], option("ID", "A control point, by id or label. May be repeated.", "--source")],
+    hits: Annotated[int, option("L", "How many links are destroyed at once.")],
     objects: Annotated[
-        list[str] | None,
-        typer.Option("--object", metavar="ID", help="A controlled object; by default, all nodes but the sources."),
+        list[str] | None, option("ID", "A controlled object; by default, all nodes but the sources.", "--object")
     ] = None,
     names: Annotated[
-        str | None,
-        typer.Option(metavar="id|label", help="What a name means that is one node's id and another's label."),
+        str | None, option("id|label", "What a name means that is one node's id and another's label.")
     ] = None,
     both_ways: Annotated[
         bool, typer.Option("--both-ways", help="A link that is given in one direction carries control both ways.")
     ] = False,
     hit_nodes: Annotated[bool, typer.Option("--hit-nodes", help="Nodes can be hit as well as links.")] = False,
     law: Annotated[str, typer.Option(help="The index's law: binomial, poisson or normal.")] = "binomial",
-    require: Annotated[
-        str | None, typer.Option(metavar="INDEX", help="Add the cheapest links that raise the index to this.")
-    ] = None,
+    require: Annotated[str | None, option("INDEX", "Add the cheapest links that raise the index to this.")] = None,
     candidates: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="A table of from, to and cost; by default, every absent link costs 1."),
+        Path | None, option("FILE", "A table of from, to and cost; by default, every absent link costs 1.")
     ] = None,
-    max_hits: Annotated[int | None, typer.Option(metavar="L", help="Where the curve against hits ends.")] = None,
+    max_hits: Annotated[int | None, option("L", "Where the curve against hits ends.")] = None,
     method: Annotated[str, typer.Option(help="The engine: auto, exact, or fast, which samples.")] = "auto",
     table: Annotated[str | None, typer.Option(help="The table to save: curve (default), weak-links or steps.")] = None,
     json: shared.Json = False,

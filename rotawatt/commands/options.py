@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
@@ -21,16 +22,20 @@ if TYPE_CHECKING:
     from rotawatt.model.figures.study import Study
 
 
-def parsed(read: Callable[[str], float]) -> Callable[[str], float]:
-    """A Typer parser for a number as a file may give it: "7 d" with `units.hours` or "1%" with `units.share`."""
+def option(value: str, about: str, *names: str, read: Callable[[str], float] | None = None) -> Any:
+    """An option whose help calls its value `value`. `read` takes a number as a file may give it, as "7 d" or "1%"."""
+    return typer.Option(*names, metavar=value, help=about, parser=read and partial(_parsed, read))
 
-    def parse(text: str) -> float:
-        try:
-            return read(text)
-        except InputError as error:
-            raise typer.BadParameter(f"{text!r} {error}") from None
 
-    return parse
+def _parsed(read: Callable[[str], float], text: str) -> float:
+    try:
+        return read(text)
+    except InputError as error:
+        raise typer.BadParameter(f"{text!r} {error}") from None
+
+
+def argument(value: str, about: str) -> Any:
+    return typer.Argument(metavar=value, help=about, show_default=False)
 
 
 def _count(text: str) -> int:
@@ -39,42 +44,24 @@ def _count(text: str) -> int:
     return int(value)
 
 
-ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario file (TOML).", show_default=False)]
+ScenarioFile = Annotated[Path, argument("SCENARIO", "A scenario file (TOML).")]
 Method = Annotated[str, typer.Option(help="The engine: auto, exact, renewal, fast, rare or des.")]
-Runs = Annotated[
-    int | None,
-    typer.Option(
-        parser=parsed(_count), metavar="N", help="How many to sample, or the cap if a precision is asked for."
-    ),
-]
-Seed = Annotated[int, typer.Option(metavar="S", help="One seed gives one result, whatever the workers.")]
+Runs = Annotated[int | None, option("N", "How many to sample, or the cap if a precision is asked for.", read=_count)]
+Seed = Annotated[int, option("S", "One seed gives one result, whatever the workers.")]
 Precision = Annotated[
-    float | None,
-    typer.Option(
-        parser=parsed(units.share), metavar="SHARE", help="Sample until the interval's half-width is this, as in 1%."
-    ),
+    float | None, option("SHARE", "Sample until the interval's half-width is this, as in 1%.", read=units.share)
 ]
-Workers = Annotated[
-    int | None,
-    typer.Option(metavar="W", help="Local cores to use; 0 for all. By default, as many as the work pays for."),
-]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")]
+Workers = Annotated[int | None, option("W", "Local cores to use; 0 for all. By default, as many as the work pays for.")]
+Scheduler = Annotated[str | None, option("ADDRESS", "Send the work to this Dask scheduler.")]
 MissionOnly = Annotated[bool, typer.Option("--mission-only", help="End each history with the mission.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Out = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Save the whole result as .json, or its table as .csv, .tsv or .xlsx."),
-]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Save the plot as .png, .svg or .pdf.")]
+Out = Annotated[Path | None, option("FILE", "Save the whole result as .json, or its table as .csv, .tsv or .xlsx.")]
+Plot = Annotated[Path | None, option("FILE", "Save the plot as .png, .svg or .pdf.")]
 TimelinePlot = Annotated[
     Path | None,
-    typer.Option(
-        metavar="FILE", help="Save the plot as .png, .svg or .pdf; or a timeline as .html, to zoom and step through."
-    ),
+    option("FILE", "Save the plot as .png, .svg or .pdf; or a timeline as .html, to zoom and step through."),
 ]
-Window = Annotated[
-    str | None, typer.Option(metavar="START:END", help='The stretch of time to plot, as in 0:2000 or "1 y:2 y".')
-]
+Window = Annotated[str | None, option("START:END", 'The stretch of time to plot, as in 0:2000 or "1 y:2 y".')]
 
 
 class RunFlags(TypedDict):

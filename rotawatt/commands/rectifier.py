@@ -8,6 +8,7 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import argument, option
 from rotawatt.model.figures.summary import Summary, frame_rows
 from rotawatt.model.values.errors import InputError, shown
 
@@ -19,26 +20,21 @@ if TYPE_CHECKING:
 
 
 def harmonics(
-    pulses: Annotated[int, typer.Option(metavar="M", help="The pulse number: 2, 3, or a multiple of 6.")],
-    overlap: Annotated[str, typer.Option(metavar="DEG", help="The commutation overlap, below 60 degrees.")] = "0",
-    firing: Annotated[str, typer.Option(metavar="DEG", help="The firing delay; 0 for diodes.")] = "0",
-    unbalance: Annotated[str, typer.Option(metavar="U", help="The negative sequence, as in 0.03 or 3%.")] = "0",
+    pulses: Annotated[int, option("M", "The pulse number: 2, 3, or a multiple of 6.")],
+    overlap: Annotated[str, option("DEG", "The commutation overlap, below 60 degrees.")] = "0",
+    firing: Annotated[str, option("DEG", "The firing delay; 0 for diodes.")] = "0",
+    unbalance: Annotated[str, option("U", "The negative sequence, as in 0.03 or 3%.")] = "0",
     bridge_out: Annotated[
-        list[str] | None,
-        typer.Option(metavar="I ...", help="Bypass these bridges. Bridge I is the one shifted by 360·I/M degrees."),
+        list[str] | None, option("I ...", "Bypass these bridges. Bridge I is the one shifted by 360·I/M degrees.")
     ] = None,
     more_bridges: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="I")] = None,
     supply_harmonic: Annotated[
-        list[str] | None,
-        typer.Option(metavar="ORDER:SIZE[@DEG]", help="A harmonic of the supply voltage, as in 5:4%@180. Repeatable."),
+        list[str] | None, option("ORDER:SIZE[@DEG]", "A harmonic of the supply voltage, as in 5:4%@180. Repeatable.")
     ] = None,
     max_order: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Count only the orders to N. By default all count, and 50 are listed."),
+        int | None, option("N", "Count only the orders to N. By default all count, and 50 are listed.")
     ] = None,
-    limits: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A table of limits in %; orders above them are marked.")
-    ] = None,
+    limits: Annotated[Path | None, option("FILE", "A table of limits in %; orders above them are marked.")] = None,
     shortcut_error: Annotated[
         bool, typer.Option("--shortcut-error", help="Put the published shortcut beside the waveform's own spectrum.")
     ] = False,
@@ -69,13 +65,11 @@ def harmonics(
 
 
 def harmonics_shortcut(
-    pulses: Annotated[int, typer.Option(metavar="M", help="The pulse number: 12, 18, 24, ...")],
-    file: Annotated[
-        Path | None, typer.Argument(metavar="TABLE", help="Six-pulse harmonics: order, amplitude and phase.")
-    ] = None,
-    order: Annotated[str | None, typer.Option(metavar="K", help="The order of one harmonic, without a table.")] = None,
-    amplitude: Annotated[str | None, typer.Option(metavar="A", help="Its amplitude at six pulses.")] = None,
-    phase: Annotated[str | None, typer.Option(metavar="DEG", help="Its phase at six pulses.")] = None,
+    pulses: Annotated[int, option("M", "The pulse number: 12, 18, 24, ...")],
+    file: Annotated[Path | None, argument("TABLE", "Six-pulse harmonics: order, amplitude and phase.")] = None,
+    order: Annotated[str | None, option("K", "The order of one harmonic, without a table.")] = None,
+    amplitude: Annotated[str | None, option("A", "Its amplitude at six pulses.")] = None,
+    phase: Annotated[str | None, option("DEG", "Its phase at six pulses.")] = None,
     form: Annotated[
         str, typer.Option(help="equation-1, or printed: the paper's equations 2 and 3, which count a bridge twice.")
     ] = "equation-1",

@@ -7,6 +7,7 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import option
 from rotawatt.model.values.errors import InputError, suggest
 from rotawatt.readers import examples
 from rotawatt.reports import console, files
@@ -16,7 +17,7 @@ _OTHER_FILES = [name for name in examples.shipped() if name not in examples.CONV
 
 
 def demo(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the files.")] = Path("out"),
+    out: Annotated[Path, option("DIR", "The folder for the files.")] = Path("out"),
     seed: shared.Seed = 0,
 ) -> None:
     """Advise on a shipped scenario, and save a trace, a timeline and a report."""
@@ -42,7 +43,7 @@ def init(
             help=f"A converter: {', '.join(examples.CONVERTERS)}. Other inputs: {', '.join(_OTHER_FILES)}.",
         ),
     ] = "vr-modules",
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write it; by default, here.")] = None,
+    out: Annotated[Path | None, option("FILE", "Where to write it; by default, here.")] = None,
 ) -> None:
     """Write out a shipped scenario to edit."""
     source = examples.example_path(name)

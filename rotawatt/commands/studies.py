@@ -3,39 +3,24 @@
 from pathlib import Path
 from typing import Annotated, Any, TypedDict, Unpack
 
-import typer
-
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import argument, option
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.model.values.notes import lines_read, with_notes
 from rotawatt.readers.text import files_read
 from rotawatt.reports import console, files
 
-Target = Annotated[
-    str | None, typer.Option(metavar="RELIABILITY", help="The mission reliability to reach, as in 0.999 or 99.9%.")
-]
-Availability = Annotated[str | None, typer.Option(metavar="SHARE", help="The availability to reach, as in 99.999%.")]
-Downtime = Annotated[str | None, typer.Option(metavar="TIME", help='The most time down a year, as in "5 min".')]
-By = Annotated[
-    str | None,
-    typer.Option(metavar="MEASURE", help="Rank by unreliability, unavailability or cost; by default, by the target's."),
-]
-
-
-def _price(about: str) -> Any:
-    return typer.Option(parser=shared.parsed(units.number), metavar="X", help=about)
-
 
 class _Goal(TypedDict):
-    target: Target
-    availability: Availability
-    downtime: Downtime
+    target: Annotated[str | None, option("RELIABILITY", "The mission reliability to reach, as in 0.999 or 99.9%.")]
+    availability: Annotated[str | None, option("SHARE", "The availability to reach, as in 99.999%.")]
+    downtime: Annotated[str | None, option("TIME", 'The most time down a year, as in "5 min".')]
 
 
 class _Measure(TypedDict):
-    by: By
+    by: Annotated[str | None, option("MEASURE", "Unreliability, unavailability or cost; by default, the target's.")]
 
 
 class _Ranking(_Measure, shared.EngineFlags):
@@ -73,7 +58,7 @@ def advise(file: shared.ScenarioFile, **options: Unpack[_Deciding]) -> None:
 
 def report(
     file: shared.ScenarioFile,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The page to write.")] = Path("report.html"),
+    out: Annotated[Path, option("FILE", "The page to write.")] = Path("report.html"),
     method: shared.Method = "auto",
     json: shared.Json = False,
     **options: Unpack[_Reporting],
@@ -95,9 +80,7 @@ def report(
 
 
 def compare(
-    file: Annotated[
-        list[Path], typer.Argument(metavar="SCENARIO...", help="One scenario file, or several.", show_default=False)
-    ],
+    file: Annotated[list[Path], argument("SCENARIO...", "One scenario file, or several.")],
     **options: Unpack[_Ranking],
 ) -> None:
     """The same channels as all hot, mixed and cold, with and without rotation. Or several files side by side."""
@@ -125,22 +108,19 @@ def control(file: shared.ScenarioFile, **options: Unpack[_Ranking]) -> None:
 
 def design(
     file: shared.ScenarioFile,
-    life: Annotated[
-        str | None, typer.Option(metavar="TIME", help='In place of --target: the gamma-percent life, as in "10 y".')
-    ] = None,
-    vary: Annotated[
-        str | None, typer.Option(metavar="KEY", help="Search this key in place of the spares, as in battery.reserve.")
-    ] = None,
+    life: Annotated[str | None, option("TIME", 'In place of --target: the gamma-percent life, as in "10 y".')] = None,
+    vary: Annotated[str | None, option("KEY", "Search this key in place of the spares, as in battery.reserve.")] = None,
     ratings: Annotated[
-        str | None,
-        typer.Option(metavar="VALUES", help='Ratings to choose among, perhaps with prices: "2 kW=300,3 kW=380".'),
+        str | None, option("VALUES", 'Ratings to choose among, perhaps with prices: "2 kW=300,3 kW=380".')
     ] = None,
-    min_hot: Annotated[int, typer.Option(metavar="H", help="The fewest hot spares to allow.")] = 0,
+    min_hot: Annotated[int, option("H", "The fewest hot spares to allow.")] = 0,
     max_spares: Annotated[
-        int | None, typer.Option(metavar="L", help="The most spares to try; by default 48, or 2N if that is more.")
+        int | None, option("L", "The most spares to try; by default 48, or 2N if that is more.")
     ] = None,
-    channel_cost: Annotated[float | None, _price("The cost or the mass of a channel.")] = None,
-    unit_cost: Annotated[float | None, _price("The cost or the mass of a control unit.")] = None,
+    channel_cost: Annotated[float | None, option("X", "The cost or the mass of a channel.", read=units.number)] = None,
+    unit_cost: Annotated[
+        float | None, option("X", "The cost or the mass of a control unit.", read=units.number)
+    ] = None,
     **options: Unpack[_Deciding],
 ) -> None:
     """What a target takes: the fewest spares, the best rating, the least of any one key, or the lowest cost."""
@@ -158,23 +138,19 @@ def _ratings(text: str) -> dict[str, str | None]:
     return {str(rating): price if sign else None for rating, (_, sign, price) in zip(ratings, offers, strict=True)}
 
 
-def _values(option: str, text: str | None) -> list[object] | None:
+def _values(flag: str, text: str | None) -> list[object] | None:
     from rotawatt.readers.settings import read_values
 
-    with located(f"{option} {shown(text)}"):
+    with located(f"{flag} {shown(text)}"):
         return None if text is None else read_values(text)
 
 
 def sleep(
     file: shared.ScenarioFile,
-    loads: Annotated[
-        str | None, typer.Option(metavar="VALUES", help="The loads at which to wake a channel, as in 50%,70%.")
-    ] = None,
-    delays: Annotated[
-        str | None, typer.Option(metavar="VALUES", help='The waits before one sleeps, as in "0,15 min,2 h".')
-    ] = None,
-    energy_price: Annotated[float | None, _price("The price of a kWh.")] = None,
-    channel_cost: Annotated[float | None, _price("The cost of replacing a channel.")] = None,
+    loads: Annotated[str | None, option("VALUES", "The loads at which to wake a channel, as in 50%,70%.")] = None,
+    delays: Annotated[str | None, option("VALUES", 'The waits before one sleeps, as in "0,15 min,2 h".')] = None,
+    energy_price: Annotated[float | None, option("X", "The price of a kWh.", read=units.number)] = None,
+    channel_cost: Annotated[float | None, option("X", "The cost of replacing a channel.", read=units.number)] = None,
     **options: Unpack[_Deciding],
 ) -> None:
     """The loads at which channels should wake and sleep, with what that saves and what it risks."""
@@ -185,12 +161,10 @@ def sleep(
 def sweep(
     file: shared.ScenarioFile,
     settings: Annotated[
-        list[str],
-        typer.Option("--set", metavar="KEY=VALUES", help="A list (cold=1,2,3) or a range (period=24:8760:9:log)."),
+        list[str], option("KEY=VALUES", "A list (cold=1,2,3) or a range (period=24:8760:9:log).", "--set")
     ],
     journal: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Keep the finished points here, also after the sweep has ended."),
+        Path | None, option("FILE", "Keep the finished points here, also after the sweep has ended.")
     ] = None,
     mission_only: shared.MissionOnly = False,
     **options: Unpack[_Ranking],
@@ -215,8 +189,7 @@ def sweep(
 def sensitivity(
     file: shared.ScenarioFile,
     settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=LOWER,UPPER", help="By default all inputs move by 20%, the ambient by 5 K."),
+        list[str] | None, option("KEY=LOWER,UPPER", "By default all inputs move by 20%, the ambient by 5 K.", "--set")
     ] = None,
     **options: Unpack[_Ranking],
 ) -> None:
@@ -228,7 +201,7 @@ def sensitivity(
 
 def uncertainty(
     file: shared.ScenarioFile,
-    points: Annotated[int | None, typer.Option(metavar="N", help="The sets of inputs to try.")] = None,
+    points: Annotated[int | None, option("N", "The sets of inputs to try.")] = None,
     method: shared.Method = "auto",
     **options: Unpack[_Spreading],
 ) -> None:

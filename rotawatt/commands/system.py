@@ -7,6 +7,7 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import argument, option
 from rotawatt.model.figures.summary import Summary, frame_rows
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, located
@@ -17,26 +18,16 @@ if TYPE_CHECKING:
 
 
 def system(
-    file: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE...", help="A system file (TOML), or the files of an Open-PSA model.", show_default=False
-        ),
-    ],
+    file: Annotated[list[Path], argument("FILE...", "A system file (TOML), or the files of an Open-PSA model.")],
     method: Annotated[str, typer.Option(help="The engine: auto, exact, fast or rare.")] = "auto",
     cut_sets: Annotated[bool, typer.Option("--cut-sets", help="Count the minimal cut sets and paths.")] = False,
-    listed: Annotated[
-        int | None, typer.Option(metavar="N", help="With --cut-sets: how many of each to list; 100 by default.")
-    ] = None,
-    duration: Annotated[
-        float | None,
-        typer.Option(parser=shared.parsed(units.hours), metavar="TIME", help="The mission, in place of the file's."),
-    ] = None,
-    fleet: Annotated[int | None, typer.Option(metavar="N", help="The fleet's size, in place of the file's.")] = None,
-    top: Annotated[str | None, typer.Option(metavar="GATE", help="The gate of a fault tree to work out.")] = None,
+    listed: Annotated[int | None, option("N", "With --cut-sets: how many of each to list; 100 by default.")] = None,
+    duration: Annotated[float | None, option("TIME", "The mission, in place of the file's.", read=units.hours)] = None,
+    fleet: Annotated[int | None, option("N", "The fleet's size, in place of the file's.")] = None,
+    top: Annotated[str | None, option("GATE", "The gate of a fault tree to work out.")] = None,
     mission_only: shared.MissionOnly = False,
     trace: Annotated[bool, typer.Option("--trace", help="Show one history; the plot is its timeline.")] = False,
-    number: Annotated[int | None, typer.Option("--run", metavar="I", help="Trace history number I, from 0.")] = None,
+    number: Annotated[int | None, option("I", "Trace history number I, from 0.", "--run")] = None,
     first_failed: Annotated[
         bool, typer.Option("--first-failed", help="Trace the first history that fails within its mission.")
     ] = False,

@@ -7,6 +7,7 @@ import typer
 
 import rotawatt
 from rotawatt.commands import options as shared
+from rotawatt.commands.options import option
 from rotawatt.model.figures.summary import Summary, counted, frame_rows
 from rotawatt.model.values.errors import InputError, suggest
 from rotawatt.reports import console
@@ -14,10 +15,9 @@ from rotawatt.reports import console
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rotawatt.model.history import History
     from rotawatt.studies.converter.trace import Table
 
-_TABLES = ("events", "spans", "channels", "grid")
+_TABLES = {"events": "trace", "spans": "spans", "channels": "channels", "grid": "grid"}  # and their attributes
 _MOST_ROWS = 200  # printed
 _MOST_COLUMNS = 24
 _MOST_CHARACTERS = 60  # of a cell
@@ -30,8 +30,8 @@ _PRINTED_IF_VARYING = ("failed", "hidden", "unseen", "dark", "demand", "ambient"
 def trace(
     file: shared.ScenarioFile,
     seed: shared.Seed = 0,
-    number: Annotated[int | None, typer.Option("--run", metavar="I", help="Replay history number I, from 0.")] = None,
-    fail: Annotated[list[str] | None, typer.Option(metavar="CHANNEL@TIME", help="Inject a failure: 2@150.")] = None,
+    number: Annotated[int | None, option("I", "Replay history number I, from 0.", "--run")] = None,
+    fail: Annotated[list[str] | None, option("CHANNEL@TIME", "Inject a failure: 2@150.")] = None,
     first_failed: Annotated[
         bool, typer.Option("--first-failed", help="Show the first history that fails within its mission.")
     ] = False,
@@ -39,8 +39,7 @@ def trace(
         bool, typer.Option("--typical-failure", help="Show a history that fails, however rare failures are.")
     ] = False,
     runs: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Histories to put into one table; with --first-failed, the most to search."),
+        int | None, option("N", "Histories to put into one table; with --first-failed, the most to search.")
     ] = None,
     through_outages: Annotated[
         bool | None,
@@ -50,9 +49,7 @@ def trace(
         ),
     ] = None,
     table: Annotated[str, typer.Option(help="The table to print or save: events, spans, channels or grid.")] = "events",
-    window: Annotated[
-        str | None, typer.Option(metavar="START:END", help="Record and draw only this stretch, as in 0:30d.")
-    ] = None,
+    window: Annotated[str | None, option("START:END", "Record and draw only this stretch, as in 0:30d.")] = None,
     json: shared.Json = False,
     out: shared.Out = None,
     plot: shared.TimelinePlot = None,
@@ -91,7 +88,7 @@ def trace(
     else:
         history = rotawatt.trace(scenario, run=number or 0, fail=injected, typical_failure=typical_failure, **how)
     _check_json(delivery, len(history.events))
-    frame = _table(history, table)
+    frame = history.grid().reset_index() if table == "grid" else getattr(history, _TABLES[table])
     view = history.summary()
     if not (out or json) and (table != "channels" or view.notes):
         view = _view(view.title, frame)
@@ -106,14 +103,6 @@ def _injection(text: str) -> tuple[int, str]:
     if not at or not channel.strip().isdecimal() or len(channel) > 9:
         raise InputError(f"--fail {text!r}: must be CHANNEL@TIME, as in 2@150")
     return int(channel), time
-
-
-def _table(history: "History", name: str) -> "pd.DataFrame":
-    if name == "grid":
-        return history.grid().reset_index()
-    if name == "spans":
-        return history.spans
-    return history.trace if name == "events" else history.channels
 
 
 def _check_json(delivery: shared.Delivery, rows: int) -> None:

@@ -9,19 +9,18 @@ from rotawatt.model.figures.study import Study, value_text
 from rotawatt.model.figures.summary import Rows, Summary, counted
 from rotawatt.model.figures.wording import every, joined, long_time_text, number_text, time_text, time_texts
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import expect
 from rotawatt.model.values.units import YEAR
 from rotawatt.model.variants import layout_name, resizing_notes
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
-from rotawatt.studies.running.trial import AIMS, Trial
+from rotawatt.studies.running.requirement import Requirement
+from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.advice import Findings, find_advice
 from rotawatt.studies.searching.edits import layout_lines, one_line
 from rotawatt.studies.searching.period_search import AS_WELL, can_rotate
-from rotawatt.studies.searching.ranking import change_texts, service_table
+from rotawatt.studies.searching.ranking import change_texts, filled, service_table
 from rotawatt.studies.searching.reasons import REASONS
 from rotawatt.studies.searching.remedies import Remedy
-from rotawatt.studies.searching.requirement import Requirement, measure_for, read_requirement
 from rotawatt.studies.searching.resting import running_notes, running_record
 from rotawatt.studies.searching.rule_search import rule_name
 from rotawatt.studies.searching.split_search import design_name, fewest_hot, hot_to_keep, plan_record
@@ -42,9 +41,8 @@ def advise(
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str, default "auto"
-        The engine, as for `run`.
+    scenario, method, **sampling
+        As for `run`.
     target : float or str, optional
         The mission reliability to reach, such as 0.999 or "99.9%". By default, the scenario's own target.
     availability : float or str, optional
@@ -54,8 +52,6 @@ def advise(
     by : str, optional
         "unreliability", "unavailability" or "cost". By default, the measure of the target, or else the first.
         With a target, "cost" asks for the cheapest use that meets it.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -74,10 +70,8 @@ def advise(
     >>> advise(five).answer["cold"]
     1
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    goal = read_requirement(scenario, target, availability, downtime, by=by)
-    bench = Bench(method, measure_for(goal, by, AIMS), **sampling)
-    return Advice.of(bench, scenario, goal).study(bench, target=target, availability=availability, downtime=downtime)
+    bench = Bench.of(scenario, method, by, sampling, target=target, availability=availability, downtime=downtime)
+    return Advice.of(bench, scenario, bench.goal).study(bench)
 
 
 @dataclass(frozen=True)
@@ -169,8 +163,7 @@ class Advice(Findings):
         against = ["", *change_texts(changes[1:])]
         names = [f"{name} ({role})" if (role := self._role(one)) else name for name, one in designs.items()]
         cells = zip(names, (one.text() for one in designs.values()), against, strict=True)
-        rows = [("design", self.given.by, "against the advice"), *cells]
-        return rows if len(designs) > 1 else [row[:2] for row in rows]
+        return filled([("design", self.given.by, "against the advice"), *cells])
 
     def _role(self, trial: Trial) -> str:
         roles = {"as given": self.given, "advised": self.advised}
@@ -179,15 +172,10 @@ class Advice(Findings):
     def remedy_tables(self) -> list[Rows]:
         """The remedies that meet the target, in their rank."""
         cells = [_remedy_cells(remedy, remedy.trial) for remedy in self.remedies if remedy.trial]
-        if not (cells and self.goal):
-            return []
-        rows = [
-            (f"to reach the target, {'' if self.keeps else 'also '}set", "in place of", self.goal.by, "which rests on"),
-            *cells,
-        ]
-        return [rows if any(row[-1] for row in cells) else [row[:-1] for row in rows]]
+        order = f"to reach the target, {'' if self.keeps else 'also '}set"
+        return [filled([(order, "in place of", self.goal.by, "which rests on"), *cells])] if cells and self.goal else []
 
-    def study(self, bench: Bench, **inputs: Any) -> Study:
+    def study(self, bench: Bench) -> Study:
         """The advice as `advise` returns it."""
         scenario, designs, goal = self.given.scenario, self.designs(), self.goal
         answer = (plan_record(self.advised) or {}) | {
@@ -213,7 +201,7 @@ class Advice(Findings):
         notes = [*other_target, *self.notes()]
         view = Summary(f"Uses of the {channels} over {mission}", tables, notes, self.verdict(), self.details())
         results = {name: trial.result for name, trial in designs.items()}
-        return study_of(bench, "advise", scenario, self.trials(), rows, view, answer, results, **inputs)
+        return study_of(bench, "advise", scenario, self.trials(), rows, view, answer, results)
 
     def _row(self, name: str, trial: Trial) -> dict[str, Any]:
         layout, rotation = trial.scenario.converter, trial.scenario.rotation

@@ -24,7 +24,6 @@ from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.ranking import Ranking, ranked, service_table
-from rotawatt.studies.searching.requirement import default_measure
 from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
 from rotawatt.studies.searching.split_search import (
     better_use,
@@ -52,14 +51,12 @@ def compare(
     ----------
     scenario : Scenario, or dict of Scenario by name
         Several are ranked as they are. Their missions must be equally long.
-    method : str, default "auto"
-        The engine, as for `run`.
+    method, **sampling
+        As for `run`.
     by : str, optional
         "unreliability", "unavailability" or "cost". By default, the measure of the target, or else the first.
     policy : Strategy, or dict of Strategy by name, optional
         Rules of your own, to set beside the built-in ones on the scenario's layout.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -81,9 +78,8 @@ def compare(
         if policy is not None:
             raise InputError("policy: goes with one scenario, on which the rules are then compared")
         _check_alike(scenario)
-        return _side_by_side(Bench(method, default_measure(next(iter(scenario.values())), by), **sampling), scenario)
-    expect("scenario", scenario, Scenario, "load_scenario")
-    bench = Bench(method, default_measure(scenario, by), **sampling)
+        return _side_by_side(Bench.of(next(iter(scenario.values())), method, by, sampling), scenario)
+    bench = Bench.of(scenario, method, by, sampling)
     return compare_on(bench, scenario) if policy is None else compare_rules(bench, scenario, policy)
 
 

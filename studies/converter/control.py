@@ -8,12 +8,11 @@ from rotawatt.model.figures.sampling import SamplingOptions
 from rotawatt.model.figures.study import Study
 from rotawatt.model.figures.summary import Summary
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import InputError, expect
+from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.searching.ranking import ranked
-from rotawatt.studies.searching.requirement import default_measure
 from rotawatt.studies.searching.verdicts import dropout_notes, own_target_lines
 
 _FINALS = 16  # so many sizes get a full sample each, and more share that work
@@ -27,13 +26,10 @@ def control(
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str, default "auto"
-        The engine, as for `run`.
+    scenario, method, **sampling
+        As for `run`.
     by : str, optional
         "unreliability", "unavailability" or "cost". By default, the measure of the target, or else the first.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -48,8 +44,7 @@ def control(
     --------
     >>> control(load_example("vr-modules").replace({"control.unit_rate": 1e-7})).answer["ties"]  # doctest: +SKIP
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    bench = Bench(method, default_measure(scenario, by), **sampling)
+    bench = Bench.of(scenario, method, by, sampling)
     if scenario.control.unit_rate == 0:
         raise InputError(
             "control.unit_rate = 0: units that never fail make every channels_per_unit the same; give a rate above 0"

@@ -1,19 +1,17 @@
 """What does the target take? The fewest spares, the best rating, or the mildest value of one key."""
 
-from collections.abc import Iterable, Mapping
 from typing import Unpack
 
 from rotawatt.model.figures.sampling import SamplingOptions
 from rotawatt.model.figures.study import Study
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import InputError, expect
-from rotawatt.studies.converter.design_rating import design_rating
+from rotawatt.studies.converter.design_rating import Ratings, design_rating
 from rotawatt.studies.converter.design_spares import design_spares
 from rotawatt.studies.converter.design_value import design_value
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.trial import AIMS
+from rotawatt.studies.running.requirement import CHOICES
 from rotawatt.studies.searching.costs import Prices
-from rotawatt.studies.searching.requirement import CHOICES, measure_for, read_requirement
 
 
 def design(
@@ -25,7 +23,7 @@ def design(
     availability: float | str | None = None,
     downtime: float | str | None = None,
     vary: str | None = None,
-    ratings: Iterable[float | str] | Mapping[float | str, float] | None = None,
+    ratings: Ratings | None = None,
     min_hot: int = 0,
     max_spares: int | None = None,
     channel_cost: float | None = None,
@@ -37,17 +35,12 @@ def design(
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str, default "auto"
-        The engine, as for `run`.
-    target : float or str, optional
-        The mission reliability to reach, such as 0.999. By default, the scenario's own target.
+    scenario, method, **sampling
+        As for `run`.
+    target, availability, downtime : float or str, optional
+        As for `advise`.
     life : float or str, optional
-        In place of `target`: the gamma-percent life, in hours or as "10 y".
-    availability : float or str, optional
-        In place of `target`: the availability to reach.
-    downtime : float or str, optional
-        In place of `target`: the most time down a year, in hours or as "5 min".
+        In place of those: the gamma-percent life, in hours or as "10 y".
     vary : str, optional
         A key to search in place of the spares, such as "battery.reserve" or "maintenance.stock".
     ratings : list, or dict of prices, optional
@@ -60,8 +53,6 @@ def design(
     by : str, optional
         "cost" asks for the layout with the lowest `[cost]` over the mission, of those that meet the target if there is
         one. That is the default for a scenario with `[cost]` and no target.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -81,21 +72,19 @@ def design(
     (1, 2)
     """
     expect("scenario", scenario, Scenario, "load_scenario")
-    goal = read_requirement(scenario, target, availability, downtime, life, by)
-    aim = measure_for(goal, by or ("cost" if scenario.cost and not (goal or vary) else None), AIMS)
-    if goal is None and (vary or aim != "cost"):
+    usual = "cost" if scenario.cost and not vary else ""
+    bench = Bench.of(
+        scenario, method, by, sampling, usual, life=life, target=target, availability=availability, downtime=downtime
+    )
+    if bench.goal is None and (vary or bench.by != "cost"):
         raise InputError(CHOICES)
-    bench = Bench(method, aim, **sampling)
     asked = scenario if life is None else scenario.replace({"mission.duration": life})
-    inputs = {"target": target, "life": life, "availability": availability, "downtime": downtime}
     prices = Prices.of_options(scenario, channel_cost, unit_cost)
-    if vary and goal:
-        if ratings is not None or prices or min_hot or max_spares is not None or aim == "cost":
-            raise InputError(
-                "vary: searches one key at the scenario's layout, so it goes with no option on spares or costs"
-            )
-        return design_value(bench, asked, goal, vary, inputs)
+    if vary and bench.goal:
+        if ratings is not None or prices or min_hot or max_spares is not None or bench.by == "cost":
+            raise InputError("vary: keeps the scenario's layout, so it goes with no option on spares or costs")
+        return design_value(bench, asked, bench.goal, vary)
     if ratings is not None:
-        return design_rating(bench, asked, goal, ratings, (min_hot, max_spares), prices, inputs)
-    inputs |= {"channel_cost": channel_cost, "unit_cost": unit_cost}
-    return design_spares(bench, asked, goal, (min_hot, max_spares), prices, inputs)
+        return design_rating(bench, asked, ratings, (min_hot, max_spares), prices)
+    bench.asked |= {"channel_cost": channel_cost, "unit_cost": unit_cost}
+    return design_spares(bench, asked, (min_hot, max_spares), prices)

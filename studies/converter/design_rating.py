@@ -14,9 +14,10 @@ from rotawatt.model.values.spec import bounded, checked
 from rotawatt.model.variants import layout_name, rerated, resizing_notes
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.searching.costs import Prices, as_price
-from rotawatt.studies.searching.requirement import Requirement
-from rotawatt.studies.searching.sizing import Bounds, Sizing, size, spare_range
+from rotawatt.studies.searching.ranking import filled
+from rotawatt.studies.searching.spare_search import Bounds, Sizing, size, spare_range
 from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words
 
 Ratings = Iterable[float | str] | Mapping[float | str, float]
@@ -46,25 +47,17 @@ class _Offer(NamedTuple):
         return {"rating": self.rating, "needed": layout.needed, "hot": layout.hot, "cold": layout.cold}
 
 
-def design_rating(
-    bench: Bench,
-    scenario: Scenario,
-    goal: Requirement | None,
-    ratings: Ratings,
-    bounds: Bounds,
-    prices: Prices | None,
-    inputs: dict[str, Any],
-) -> Study:
+def design_rating(bench: Bench, scenario: Scenario, ratings: Ratings, bounds: Bounds, prices: Prices | None) -> Study:
     """A row per rating, with the layout that it takes. The best costs the least or else installs the least power."""
     if (own := scenario.channel.rating) is None:
         raise InputError('ratings: needs the load in watts; give converter.power and channel.rating, as in "3 kW"')
-    listed, offers = _listed(ratings), []
+    goal, listed, offers = bench.goal, _listed(ratings), []
     own_price = scenario.cost.channel if scenario.cost else prices.channel if prices else None
     for rating, quoted in listed.items():
         each = own_price * rating / own if quoted is None and own_price is not None else quoted
         with located(f"at a rating of {_power_text(rating)}"):
             variant = rerated(scenario, rating).replace({"cost.channel": each} if scenario.cost else {})
-            sizing = size(bench, variant, goal, spare_range(variant, bounds))
+            sizing = size(bench, variant, spare_range(variant, bounds))
         price = None if each is None else Prices(each, prices.unit if prices else 0).of(sizing.chosen.scenario)
         offers.append(_Offer(rating, sizing, price))
     best = min(offers, key=lambda offer: offer.merit(bench.by))
@@ -84,7 +77,7 @@ def design_rating(
     table = _table(offers, bench.by == "cost", goal.by if goal else "unavailability")
     view = Summary("The layout that each rating takes", [table], notes, lines, resizing_notes(scenario))
     trials = [one.sizing.chosen for one in offers]
-    return study_of(bench, "design_rating", scenario, trials, rows, view, answer, None, **inputs, ratings=list(listed))
+    return study_of(bench, "design_rating", scenario, trials, rows, view, answer, ratings=list(listed))
 
 
 def _verdict(best: _Offer, goal: Requirement | None) -> tuple[list[str], list[str]]:
@@ -96,23 +89,21 @@ def _verdict(best: _Offer, goal: Requirement | None) -> tuple[list[str], list[st
     if best.sizing.reached:
         return [f"The {found}", f"It has {figure_words(chosen)}."], dropout_notes(chosen)
     if best.sizing.hold_up:
-        return [f"If the bus holds up while a spare starts, the {found}", "If it drops, no rating will do."], [
-            SAY_WHICH
-        ]
+        lines = [f"If the bus holds up while a spare starts, the {found}", "If it drops, no rating will do."]
+        return lines, [SAY_WHICH]
     return [f"No layout at any of these ratings reaches {goal.text if goal else 'the target'}."], []
 
 
 def _table(offers: Sequence[_Offer], by_cost: bool, by: str) -> Rows:
-    table = [
-        ("rating", "layout", "installed", "cost" if by_cost else "" if offers[0].price is None else "price", by, "")
-    ]
+    outlay = "cost" if by_cost else "" if offers[0].price is None else "price"
+    table = [("rating", "layout", "installed", outlay, by, "")]
     for one in offers:
         trial = one.sizing.chosen
         money = trial.through("cost").text() if by_cost else "" if one.price is None else number_text(one.price, 7)
         mark = "" if one.sizing.reached else "only if the bus holds up" if one.sizing.hold_up else "out of reach"
         sizes = _power_text(one.rating), layout_name(trial.scenario), _power_text(one.installed)
         table.append((*sizes, money, trial.through(by).text(), mark))
-    return list(zip(*(column for column in zip(*table, strict=True) if any(column)), strict=True))
+    return filled(table)
 
 
 def _listed(ratings: Ratings) -> dict[float, float | None]:

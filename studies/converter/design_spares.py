@@ -11,28 +11,21 @@ from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.variants import layout_name, resizing_notes
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.costs import Prices, regrouped
 from rotawatt.studies.searching.culprits import culprit, of_the_channel, site_limit
 from rotawatt.studies.searching.period_search import has_memory
-from rotawatt.studies.searching.requirement import Requirement
-from rotawatt.studies.searching.sizing import Bounds, Sizing, size, spare_range
-from rotawatt.studies.searching.spare_search import ONE_BY_ONE, SpareSearch
+from rotawatt.studies.searching.ranking import filled
+from rotawatt.studies.searching.spare_search import ONE_BY_ONE, Bounds, Sizing, SpareSearch, size, spare_range
 from rotawatt.studies.searching.split_search import design_name, fewest_hot, meeting_use, period_text, plan_record
 from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, own_target_lines
 
 
-def design_spares(
-    bench: Bench,
-    scenario: Scenario,
-    goal: Requirement | None,
-    bounds: Bounds,
-    prices: Prices | None,
-    inputs: dict[str, Any],
-) -> Study:
+def design_spares(bench: Bench, scenario: Scenario, bounds: Bounds, prices: Prices | None) -> Study:
     """A row per layout tried."""
-    spares = spare_range(scenario, bounds)
-    sizing = size(bench, scenario, goal, spares)
+    goal, spares = bench.goal, spare_range(scenario, bounds)
+    sizing = size(bench, scenario, spares)
     chosen, found = sizing.chosen, sizing.reached or sizing.hold_up
     if goal and sizing.search and not sizing.costed:
         bench = bench.ranking_by(goal.by)
@@ -59,8 +52,7 @@ def design_spares(
         details=[*outcome.view.details, _held_fixed(scenario), *resizing_notes(scenario)],
     )
     shown = [chosen, *(sizing.search.best.values() if sizing.search else ())]
-    inputs = inputs | {"min_hot": spares.start, "max_spares": spares[-1]}
-    return study_of(bench, "design", scenario, shown, rows, view, answer, None, **inputs)
+    return study_of(bench, "design", scenario, shown, rows, view, answer, min_hot=spares.start, max_spares=spares[-1])
 
 
 class _Outcome(NamedTuple):
@@ -102,9 +94,8 @@ def _fewest(
         if of_the_channel(answer["limited_by"]) and max(search.best) == spares[-1]:
             notes.append("More spares may reach it: raise --max-spares.")
     if smaller:
-        lines[0] = (
-            f"{'Rotated as given' if scenario.rotation else 'Without rotation'}, {lines[0][0].lower()}{lines[0][1:]}"
-        )
+        held = "Rotated as given" if scenario.rotation else "Without rotation"
+        lines[0] = f"{held}, {lines[0][0].lower()}{lines[0][1:]}"
         fewer = counted(smaller.scenario.converter.spares, "spare")
         lines.append(f"With another rotation, {fewer} will do: {design_name(smaller.scenario)} has {smaller.phrase()}.")
     table = _best_table([search.best[count] for count in sorted(search.best)])
@@ -164,11 +155,8 @@ def _with_free_rotation(
     if not (has_memory(scenario) or scenario.rotation):
         return None
     min_hot, smaller = max(spares.start, fewest_hot(scenario, bench.by)), None
-    most = (
-        sizing.chosen.scenario.converter.spares - 1
-        if sizing.reached
-        else min(sizing.chosen.scenario.converter.spares, ONE_BY_ONE)
-    )
+    count = sizing.chosen.scenario.converter.spares
+    most = count - 1 if sizing.reached else min(count, ONE_BY_ONE)
     for count in range(most, max(min_hot, 1) - 1, -1):
         if (found := meeting_use(bench, scenario, count, min_hot, goal.allowed)) is None:
             break
@@ -197,8 +185,8 @@ def _row(trial: Trial, goal: Requirement | None, chosen: bool) -> dict[str, Any]
 
 
 def _best_table(bests: list[Trial]) -> Rows:
-    table = [["spares", "best split", bests[0].by, "if the bus drops"]]
+    table = [("spares", "best split", bests[0].by, "if the bus drops")]
     for one in bests:
-        table.append([str(one.scenario.converter.spares), layout_name(one.scenario), one.text()])
-        table[-1].append(one.worst.text() if one.result.depends_on else "")
-    return table if any(row[-1] for row in table[1:]) else [row[:-1] for row in table]
+        dropping = one.worst.text() if one.result.depends_on else ""
+        table.append((str(one.scenario.converter.spares), layout_name(one.scenario), one.text(), dropping))
+    return filled(table)

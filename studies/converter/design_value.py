@@ -19,12 +19,12 @@ from rotawatt.model.variants import as_written, changed, value_of
 from rotawatt.reports.inputs import setting_text
 from rotawatt.studies.running.bench import Bench, Scoring
 from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.culprits import culprit
 from rotawatt.studies.searching.edits import change_lines, one_line
-from rotawatt.studies.searching.levers import first_that, share_of_the_way
+from rotawatt.studies.searching.levers import NO_NUMBERS, first_that, share_of_the_way
 from rotawatt.studies.searching.period_search import SCREENING
-from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, hangs_on_the_bus
 
 _REACH = 1000  # the factor by which the search goes beyond the usual range and the scenario's own value
@@ -36,7 +36,7 @@ _LESS_IS_BETTER = dict.fromkeys(("channel.age", "maintenance.replace_after", "ma
 """Keys that may have a best value in between, but of which a user asks for the largest that will do."""
 
 
-def design_value(bench: Bench, scenario: Scenario, goal: Requirement, name: str, inputs: dict[str, Any]) -> Study:
+def design_value(bench: Bench, scenario: Scenario, goal: Requirement, name: str) -> Study:
     """A row per value tried. The answer is the mildest, to two digits, whose whole interval meets `goal`."""
     key = _searchable(scenario, name)
     values, start = _candidates(scenario, key)
@@ -70,7 +70,7 @@ def design_value(bench: Bench, scenario: Scenario, goal: Requirement, name: str,
         table.append((setting_text(key.name, one), trial.text(), "yes" if trial.meets(goal.allowed) else "no"))
     details = [f"Held fixed: all but {key.name}. A value reaches the target only if its whole interval does."]
     view = Summary(key.label[0].upper() + key.label[1:], [table], notes, lines, details)
-    return study_of(bench, "design_value", scenario, shown.values(), rows, view, answer, **inputs, vary=key.name)
+    return study_of(bench, "design_value", scenario, shown.values(), rows, view, answer, vary=key.name)
 
 
 def _search(
@@ -103,7 +103,7 @@ def _search(
 
 def _searchable(scenario: Scenario, name: str) -> Key:
     key = keys.described(keys.full_key(name))
-    if key.kind.name in ("choice", "flag", "structure") or key.path[0] == "profile":
+    if key.kind.name in NO_NUMBERS or key.path[0] == "profile":
         raise InputError(f"vary = {key.name}: is no number; `rotawatt sweep` tries the values that you list")
     better = key.better or _LESS_IS_BETTER.get(key.name, 0)
     if not better:

@@ -1,8 +1,8 @@
-"""One page for a design review. Its studies share a bench, so each design has one figure on the whole page."""
+"""One page for a design review."""
 
 import shlex
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from importlib.metadata import version
@@ -13,30 +13,21 @@ from rotawatt.model.figures.sampling import SamplingOptions
 from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.figures.study import Study
 from rotawatt.model.figures.summary import Summary, Viewable
-from rotawatt.model.remarks import cautions, idle_remarks
+from rotawatt.model.remarks import idle_remarks
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import InputError, expect
+from rotawatt.model.values.errors import expect
 from rotawatt.model.values.notes import notes_made
-from rotawatt.model.variants import resized
-from rotawatt.reports.page import Section, page
-from rotawatt.studies.converter.advise import Advice
-from rotawatt.studies.converter.compare import compare_on, with_lives
-from rotawatt.studies.converter.sensitivity import sensitivity_on
+from rotawatt.reports.page import page
+from rotawatt.studies.converter.compare import compare_on
 from rotawatt.studies.converter.tune import tune_on
-from rotawatt.studies.converter.uncertainty import uncertainty
-from rotawatt.studies.reporting import front, sections
-from rotawatt.studies.reporting.facts import Facts
-from rotawatt.studies.reporting.failure import shown_failure
+from rotawatt.studies.reporting import front
+from rotawatt.studies.reporting.facts import LIVES, Facts
+from rotawatt.studies.reporting.sections import sections
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.engines import if_faultless
 from rotawatt.studies.running.findings import doubts_of, found_by
-from rotawatt.studies.running.score import Score
-from rotawatt.studies.searching.period_search import best_rotation
-from rotawatt.studies.searching.requirement import Requirement, measure_for, own_targets, read_requirement
-
-_POINTS = 32  # of the uncertain inputs, where each takes sampling
-_LIVES = 0.2  # the effort for life figures, which the page shows to three digits
+from rotawatt.studies.running.requirement import own_targets
+from rotawatt.studies.running.trial import check_measure
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,8 +36,6 @@ class Report(Viewable):
 
     html: str
     _facts: Facts
-    _bench: Bench
-    _asked: Mapping[str, Any]
 
     @property
     def verdict(self) -> tuple[str, ...]:
@@ -55,21 +44,21 @@ class Report(Viewable):
     @cached_property
     def result(self) -> Result:
         """The design as it stands, with its life figures."""
-        return _with_lives(self._bench, self._facts.given.result)
+        return self._facts.with_lives()
 
     @cached_property
     def advice(self) -> Study:
-        return self._facts.advice.study(self._bench, **self._asked)
+        return self._facts.advice.study(self._facts.bench)
 
     @cached_property
     def comparison(self) -> Study | None:
         """None without a spare."""
         scenario = self._facts.given.scenario
-        return compare_on(self._bench, scenario, _LIVES) if scenario.converter.spares else None
+        return compare_on(self._facts.bench, scenario, LIVES) if scenario.converter.spares else None
 
     @cached_property
     def rotation(self) -> Study:
-        return tune_on(self._bench, self._facts.given.scenario)
+        return tune_on(self._facts.bench, self._facts.given.scenario)
 
     @property
     def sensitivity(self) -> Study:
@@ -80,7 +69,7 @@ class Report(Viewable):
         return self._facts.spread
 
     def summary(self) -> Summary:
-        how, *warnings = found_by(_scores(self._facts))
+        how, *warnings = found_by(self._facts.scores)
         unsaid = [note for note in self._facts.notes if note not in notes_made()]  # a reader prints its own as it reads
         return Summary("", [], [*unsaid, *warnings], self.verdict, [*idle_remarks(self._facts.given.scenario), how])
 
@@ -90,8 +79,8 @@ class Report(Viewable):
         studies |= {"sensitivity": self.sensitivity, "uncertainty": self.uncertainty}
         records = {name: None if study is None else study.record() for name, study in studies.items()}
         about = {"standing": self._facts.standing, "date": date.today().isoformat()}
-        provenance = self._bench.provenance(self._facts.given.scenario, True, **self._asked)
-        doubts = doubt_record(doubts_of(_scores(self._facts)))
+        provenance = self._facts.bench.provenance(self._facts.given.scenario, True)
+        doubts = doubt_record(doubts_of(self._facts.scores))
         return stamped({**self.summary().record(), **about, **doubts, **provenance, "run": self.result, **records})
 
 
@@ -110,8 +99,7 @@ def report(
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str
+    scenario, method, **sampling
         As for `run`.
     name : str
         The scenario's file, for the title and for the command that makes the page again.
@@ -120,8 +108,6 @@ def report(
         By default it is the scenario's own. With none, the page gives no verdict.
     by : {"unreliability", "unavailability"}, optional
         The leading figure: by default that of the requirement, or else the downtime of a converter that is repaired.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -134,80 +120,19 @@ def report(
     >>> rotawatt.save(made.html, "report.html")
     """
     expect("scenario", scenario, Scenario, "load_scenario")
+    usual = "unavailability" if scenario.maintained or scenario.at_site else ""
     asked = {"target": target, "availability": availability, "downtime": downtime}
-    goal = read_requirement(scenario, target, availability, downtime, by=by)
-    restored = scenario.maintained or scenario.at_site
-    bench = Bench(method, measure_for(goal, by or ("unavailability" if restored and not goal else None)), **sampling)
-    goals = [goal] if goal and (by or any(one is not None for one in asked.values())) else own_targets(scenario)
-    facts = _facts(bench, scenario, goals)
-    bench = bench.ranking_by(facts.given.by)
-    seed = bench.judge.sampling.seed
-    parts = [
-        *sections.sections(facts),
-        _timeline(facts.result, seed),
-        *sections.grounds(facts, found_by(_scores(facts))),
-    ]
+    bench = Bench.of(scenario, method, by and check_measure(by), sampling, usual, **asked)
+    stated = by or any(one is not None for one in asked.values())
+    facts = Facts(bench, scenario, [bench.goal] if bench.goal and stated else own_targets(scenario))
     options = {"method": None if method == "auto" else method, **asked, "by": by}
-    options |= {"runs": sampling.get("runs"), "precision": sampling.get("precision"), "seed": seed}
+    options |= {"runs": sampling.get("runs"), "precision": sampling.get("precision"), "seed": bench.judge.sampling.seed}
     stamp = f"{date.today().isoformat()} · rotawatt {version('rotawatt')}"
-    html = page(f"Reliability report: {name}", stamp, front.front(facts), parts, _command(name, options))
-    return Report(html, facts, bench, asked)
-
-
-def _facts(bench: Bench, scenario: Scenario, goals: Sequence[Requirement]) -> Facts:
-    """Of two `goals`, one that is not met leads."""
-    goal, other, *_ = *sorted(goals, key=lambda one: bench.ranking_by(one.by).meets(scenario, one.allowed)), None, None
-    bench = bench.ranking_by(goal.by) if goal else bench
-    advice = Advice.of(bench, scenario, goal)
-    given = advice.given
-    layout = advice.advised.scenario.converter
-    result = given.result if scenario.maintained or scenario.at_site else _with_lives(bench, given.result)
-    return Facts(
-        advice,
-        given,
-        replace(result, if_faultless=if_faultless(scenario, bench.judge.sampling)),
-        best_rotation(bench, resized(scenario, layout.hot, layout.cold)) if advice.near else None,
-        sensitivity_on(bench, scenario, rough=True),
-        _uncertainty(bench, scenario, goal) if scenario.uncertainty else None,
-        [*notes_made(), *cautions(scenario)],
-        other,
-    )
-
-
-def _with_lives(bench: Bench, result: Result) -> Result:
-    return with_lives(result, bench.lives([result.scenario], _LIVES)[0].result)
-
-
-def _scores(facts: Facts) -> list[Score]:
-    return [facts.given.score, *(trial.score for trial in facts.advice.trials())]
-
-
-def _uncertainty(bench: Bench, scenario: Scenario, goal: Requirement | None) -> Study:
-    how = bench.judge.sampling
-    level = goal and 1 - goal.allowed
-    return uncertainty(
-        scenario,
-        level if bench.by == "unreliability" else None,
-        bench.judge.method,
-        availability=level if bench.by == "unavailability" else None,
-        points=_POINTS if bench.finals([scenario])[0].score.sampled else None,
-        mean=False,
-        runs=how.runs,
-        seed=how.seed,
-        workers=how.workers,
-        scheduler=how.scheduler,
-        progress=how.progress,
-    )
+    html = page(f"Reliability report: {name}", stamp, front.front(facts), sections(facts), _command(name, options))
+    return Report(html, facts)
 
 
 def _command(name: str, options: Mapping[str, object]) -> str:
     words = [str(word) for key, value in options.items() if value is not None for word in (f"--{key}", value)]
     path = f"./{name}" if name.startswith("-") else name
     return shlex.join(["rotawatt", "report", path, *words, "--out", "report.html"])
-
-
-def _timeline(result: Result, seed: int) -> Section:
-    try:
-        return sections.timeline(*shown_failure(result.scenario, seed, result.unreliability.low))
-    except InputError as error:
-        return Section("One way to fail", f"No failing history could be drawn: {error}.")

@@ -13,7 +13,7 @@ from rotawatt.model.figures.wording import joined
 from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import lists
-from rotawatt.model.values.errors import InputError, expect
+from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import changed, profile_notes, value_of
 from rotawatt.reports.inputs import setting_texts
 from rotawatt.studies.running.bench import Bench
@@ -23,7 +23,6 @@ from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.levers import inputs_in_use
 from rotawatt.studies.searching.period_search import SCREENING
 from rotawatt.studies.searching.ranking import change_texts
-from rotawatt.studies.searching.requirement import default_measure
 
 _STEP = 0.2  # of a value
 _CLOSE = 0.9  # of the largest swing
@@ -48,12 +47,10 @@ def sensitivity(
     settings : dict, optional
         Two values for each key, such as `{"ambient": [25, 45]}`. By default every input in use moves by 20%, a
         temperature by 5 K and a count by one.
-    method : str, default "auto"
-        The engine, as for `run`.
+    method, **sampling
+        As for `run`.
     by : str, optional
         "unreliability", "unavailability" or "cost". By default, the measure of the target, or else the first.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -70,8 +67,7 @@ def sensitivity(
     >>> sensitivity(pair).answer["matters_most"]
     'channel.failure_rate'
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    return sensitivity_on(Bench(method, default_measure(scenario, by), **sampling), scenario, settings)
+    return sensitivity_on(Bench.of(scenario, method, by, sampling), scenario, settings)
 
 
 def sensitivity_on(bench: Bench, scenario: Scenario, settings: Settings | None = None, *, rough: bool = False) -> Study:

@@ -10,16 +10,16 @@ from rotawatt.model.figures.summary import Rows, Summary
 from rotawatt.model.figures.wording import number_text
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.sleep import SleepSpec
-from rotawatt.model.values.errors import InputError, expect
+from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.spec import checked
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
-from rotawatt.studies.running.trial import Trial
+from rotawatt.studies.running.requirement import Requirement
+from rotawatt.studies.running.trial import Trial, check_measure
 from rotawatt.studies.searching.costs import as_price
 from rotawatt.studies.searching.edits import one_line, toml_lines
-from rotawatt.studies.searching.requirement import Requirement, measure_for, read_requirement
-from rotawatt.studies.searching.resting import kept_running, running_notes
+from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
 from rotawatt.studies.searching.sleep_rules import always_on, rules_to_try, thresholds
 from rotawatt.studies.searching.sleep_settings import Setting, Tariff, exactly
 from rotawatt.studies.searching.verdicts import depends, dropout_notes, ends_record, figure_words, standing_line
@@ -51,8 +51,8 @@ def sleep(
     ----------
     scenario : Scenario
         With `[efficiency]`. Its own `[sleep]` is among the settings.
-    method : str, default "auto"
-        The engine, as for `run`.
+    method, **sampling
+        As for `run`.
     loads : list, optional
         The loads on a channel at which another wakes. By default 40% to 100%, and the thresholds of the least loss.
     delays : list, optional
@@ -64,8 +64,6 @@ def sleep(
         What a setting must meet, as for `advise`. With no target at all, it may add a tenth to the risk.
     by : str, optional
         The risk: "unreliability" or "unavailability".
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -81,33 +79,37 @@ def sleep(
     --------
     >>> sleep(load_example("rack-shelf"), target=0.999).answer["thresholds"]  # doctest: +SKIP
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    goal = read_requirement(scenario, target, availability, downtime, by=by)
-    bench = Bench(method, measure_for(goal, by), **sampling)
+    bench = Bench.of(
+        scenario,
+        method,
+        by and check_measure(by),
+        sampling,
+        target=target,
+        availability=availability,
+        downtime=downtime,
+    )
+    goal = bench.goal
     if scenario.efficiency is None:
         raise InputError("[efficiency]: is required, as it decides what sleeping saves; give its load and efficiency")
     tariff, rules = _tariff(scenario, energy_price, channel_cost), rules_to_try(scenario, loads, delays)
     field = _Field(bench, scenario, rules, tariff)
     chosen, refused = field.choose(goal)
     settings, awake = field.settings(), field.final(None)
-    rows = [_row(one, awake, settings) | {"chosen": one.rule == chosen.rule} for one in settings]
-    for row, one in zip(rows, settings, strict=True):
-        row["given"] = one.rule is not None and one.rule == scenario.sleep
+    rows = [_row(one, awake, settings, chosen.rule, scenario.sleep) for one in settings]
     answer = {"sleep": chosen.rule is not None, **_rule_cells(chosen.rule), **_gains(chosen, awake)}
     answer |= chosen.trial.figures() | ends_record(chosen.trial)
     answer["thresholds"] = chosen.rule and [one._asdict() for one in thresholds(scenario, chosen.rule)]
     tables = [_table(settings, rows), *([_threshold_table(scenario, chosen.rule)] if chosen.rule else [])]
-    rests = chosen.trial.beats(awake.trial)
-    notes = running_notes(kept_running(bench, chosen.trial, awake.trial)) if rests else []
-    notes += dropout_notes(chosen.trial)
+    running = kept_running(bench, chosen.trial, awake.trial) if chosen.trial.beats(awake.trial) else None
+    answer |= running_record(running)
+    notes = running_notes(running) + dropout_notes(chosen.trial)
     title = f"Sleeping channels of the {layout_name(scenario)} converter"
     view = Summary(title, tables, notes, _verdict(chosen, refused, awake, goal), _assumptions(scenario, tariff))
     inputs = {"loads": sorted({rule.load for rule in rules if isinstance(rule.load, float)})}
     inputs |= {"delays": sorted({rule.delay for rule in rules})}
-    asked = {"target": target, "availability": availability, "downtime": downtime}
     prices = {"energy_price": tariff and tariff.energy, "channel_cost": tariff and tariff.channel}
     trials, results = [one.trial for one in settings], {one.name: one.trial.result for one in settings}
-    return study_of(bench, "sleep", scenario, trials, rows, view, answer, results, **inputs, **prices, **asked)
+    return study_of(bench, "sleep", scenario, trials, rows, view, answer, results, **inputs, **prices)
 
 
 def _tariff(scenario: Scenario, energy_price: float | None, channel_cost: float | None) -> Tariff | None:
@@ -193,13 +195,14 @@ def _rule_cells(rule: SleepSpec | None) -> dict[str, Any]:
     return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
 
 
-def _row(one: Setting, awake: Setting, settings: Sequence[Setting]) -> dict[str, Any]:
+def _row(one: Setting, awake: Setting, settings: Sequence[Setting], chosen: object, given: object) -> dict[str, Any]:
     service = one.trial.result.service
     figures = {"kwh_a_year": exactly(one.kwh), "starts_a_year": exactly(one.starts)}
     figures |= {"money_a_year": one.money} if one.money else {}
     yearly = columns(**figures, minutes_down_a_year=service.minutes_down_a_year if service else None)
     row = {"setting": one.name, **_rule_cells(one.rule), **yearly, **one.trial.cells()} | columns(**_gains(one, awake))
-    return row | {"on_front": not any(other.outdoes(one) for other in settings)}
+    row["on_front"] = not any(other.outdoes(one) for other in settings)
+    return row | {"chosen": one.rule == chosen, "given": one.rule is not None and one.rule == given}
 
 
 def _table(settings: Sequence[Setting], rows: Sequence[dict[str, Any]]) -> Rows:

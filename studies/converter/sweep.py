@@ -16,7 +16,7 @@ from rotawatt.model.figures.summary import Rows, Summary, counted
 from rotawatt.model.policy import Strategy
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import limits, memory
-from rotawatt.model.values.errors import InputError, WorkersLost, expect
+from rotawatt.model.values.errors import InputError, WorkersLost
 from rotawatt.model.variants import profile_notes, resizing_notes
 from rotawatt.reports.inputs import setting_text, setting_texts
 from rotawatt.studies.running.bench import Bench
@@ -35,7 +35,6 @@ from rotawatt.studies.running.sweep_points import (
     to_check,
 )
 from rotawatt.studies.running.trial import DOUBT_MARGIN, check_measure
-from rotawatt.studies.searching.requirement import default_measure
 
 _HEADINGS = {
     "unreliability": "unreliability",
@@ -92,8 +91,7 @@ def sweep(
     >>> len(points)
     4
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    bench = Bench(method, check_measure(default_measure(scenario, by)), **sampling | {"progress": None})
+    bench = Bench.of(scenario, method, by and check_measure(by), sampling | {"progress": None})
     if policy is not None:
         if journal is not None:
             raise InputError("journal: cannot be kept under a policy, whose functions may change between two sweeps")

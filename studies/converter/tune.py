@@ -10,7 +10,6 @@ from rotawatt.model.figures.study import Study, columns, figure_text, hours_text
 from rotawatt.model.figures.summary import Rows, Summary
 from rotawatt.model.figures.wording import every, time_text, time_texts
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import expect
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
@@ -26,7 +25,6 @@ from rotawatt.studies.searching.period_search import (
     with_period,
 )
 from rotawatt.studies.searching.reasons import REASONS, rotation_reason
-from rotawatt.studies.searching.requirement import default_measure
 from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
 from rotawatt.studies.searching.rule_search import best_rule, rule_name
 from rotawatt.studies.searching.split_search import better_use, period_text, plan_record, pointer, rule_record
@@ -42,13 +40,10 @@ def tune(
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str, default "auto"
-        The engine, as for `run`.
+    scenario, method, **sampling
+        As for `run`.
     by : str, optional
         "unreliability", "unavailability" or "cost". By default, the measure of the target, or else the first.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
 
     Returns
     -------
@@ -68,8 +63,7 @@ def tune(
     >>> tune(plain).answer["reason"]
     'nothing_to_gain'
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    return tune_on(Bench(method, default_measure(scenario, by), **sampling), scenario)
+    return tune_on(Bench.of(scenario, method, by, sampling), scenario)
 
 
 def tune_on(bench: Bench, scenario: Scenario) -> Study:

@@ -26,10 +26,10 @@ from rotawatt.solvers import tail_mean
 from rotawatt.solvers.spread import Spread, even_points
 from rotawatt.studies.running.findings import found_by
 from rotawatt.studies.running.judge import Judge
+from rotawatt.studies.running.requirement import Given, read_requirement
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.uncertain_inputs import UncertainInput, far_variant, variant
 from rotawatt.studies.searching import spread_findings
-from rotawatt.studies.searching.requirement import Given, read_requirement
 from rotawatt.studies.searching.spread_findings import NOISY, PERCENTILES, UNSEEN, Finding
 
 _MANY, _FEW, _FEWEST = 1024, 128, 64  # points: where each is a small chain, a larger one, or sampled

@@ -12,7 +12,6 @@ from rotawatt.model.figures.summary import Summary
 from rotawatt.model.figures.wording import joined
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import expect
 from rotawatt.model.variants import layout_name, stripped
 from rotawatt.solvers.converter.chetin import death_chain, one_rate, without_sharing
 from rotawatt.solvers.converter.exact.engine import first_failure, solve
@@ -52,7 +51,7 @@ def death_scheme(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sa
     --------
     >>> death_scheme(load_example("vr-modules")).answer["left_out"]  # doctest: +SKIP
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
+    bench = Bench.of(scenario, method, "unreliability", sampling)
     one_rate(scenario, may_be_0=bool(scenario.control.unit_rate))
     left_out = [_KEY_OF.get(rule, rule) for rule in features.beyond(scenario, features.DEATH_SCHEME)]
     bare = stripped(scenario, _TABLES, features.DEATH_SCHEME)
@@ -64,7 +63,6 @@ def death_scheme(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sa
         "no load sharing: rate as at the start": solve(without_sharing(bare, layout.on)),
         "no load sharing: rate of full load": solve(without_sharing(bare, layout.needed)),
     }
-    bench = Bench(method, "unreliability", **sampling)
     trials = bench.finals([scenario if left_out else bare])
     if left_out:
         results[_WHOLE] = with_lives(trials[0].result, bench.lives([scenario], _LIVES)[0].result)

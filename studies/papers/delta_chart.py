@@ -7,7 +7,7 @@ from rotawatt.model.figures.sampling import SamplingOptions
 from rotawatt.model.figures.study import Study, columns, percent_text
 from rotawatt.model.figures.summary import Summary
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import MethodError, expect
+from rotawatt.model.values.errors import MethodError
 from rotawatt.model.variants import resized, resizing_notes
 from rotawatt.studies.converter.compare import delta
 from rotawatt.studies.running.bench import Bench
@@ -22,11 +22,8 @@ def delta_chart(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sam
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str, default "auto"
-        The engine, as for `run`.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
+    scenario, method, **sampling
+        As for `run`.
 
     Returns
     -------
@@ -41,8 +38,7 @@ def delta_chart(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sam
     --------
     >>> plot_study(delta_chart(load_example("vr-modules")))  # doctest: +SKIP
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    bench = Bench(method, "unreliability", **sampling)
+    bench = Bench.of(scenario, method, "unreliability", sampling)
     if scenario.maintained:
         raise MethodError("[maintenance]: Chetin's delta is for a converter that nobody repairs; use compare")
     still, grid = scenario.replace(rotation=None), list(product(_NEEDED, _SPARES))

@@ -9,7 +9,7 @@ from rotawatt.model.figures.study import Study, hours_text, value_text
 from rotawatt.model.figures.summary import Summary
 from rotawatt.model.figures.wording import time_text
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.values.errors import InputError, expect
+from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import layout_name
 from rotawatt.solvers.converter.chetin import one_rate, unbroken_periods
 from rotawatt.studies.running.bench import Bench
@@ -21,11 +21,8 @@ def periods(scenario: Scenario, method: str = "auto", **sampling: Unpack[Samplin
 
     Parameters
     ----------
-    scenario : Scenario
-    method : str, default "auto"
-        The engine, as for `run`.
-    **sampling
-        `runs`, `seed`, `precision`, `workers`, `scheduler` and `progress`, as for `run`.
+    scenario, method, **sampling
+        As for `run`.
 
     Returns
     -------
@@ -41,8 +38,7 @@ def periods(scenario: Scenario, method: str = "auto", **sampling: Unpack[Samplin
     --------
     >>> periods(load_example("vr-modules")).answer["period"]  # doctest: +SKIP
     """
-    expect("scenario", scenario, Scenario, "load_scenario")
-    bench = Bench(method, "unreliability", **sampling)
+    bench = Bench.of(scenario, method, "unreliability", sampling)
     layout, gamma = scenario.converter, scenario.mission.gamma
     if layout.cold == 0:
         raise InputError("converter.cold = 0: there is no cold spare to rotate")

@@ -1,32 +1,63 @@
-"""All that the report's page is made from."""
+"""All that the report's page is made from. Its studies share a bench, so each design has one figure on the page."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any
 
 from rotawatt.model.figures.study import Study
+from rotawatt.model.remarks import cautions
 from rotawatt.model.result import Result
+from rotawatt.model.scenario import Scenario
+from rotawatt.model.values.notes import notes_made
+from rotawatt.model.variants import resized
 from rotawatt.studies.converter.advise import Advice
+from rotawatt.studies.converter.compare import with_lives
+from rotawatt.studies.converter.sensitivity import sensitivity_on
+from rotawatt.studies.converter.uncertainty import uncertainty
+from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.engines import if_faultless
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
-from rotawatt.studies.searching.period_search import Turns
-from rotawatt.studies.searching.requirement import Requirement
+from rotawatt.studies.searching.period_search import best_rotation
 from rotawatt.studies.searching.verdicts import depends, hangs_on_the_bus
 
+_POINTS = 32  # of the uncertain inputs, where each takes sampling
+LIVES = 0.2  # the effort for life figures, which the page shows to three digits
 
-class Facts(NamedTuple):
+
+class Facts:
     """`given` and its `result` are the design as it stands, with the other end of the unsaid key.
 
-    `turns` are the periods tried for the advised layout, and `spread` is what the uncertain inputs do. `other_goal` is
-    the second target of a scenario that states two.
+    Of two `goals`, one that is not met leads, and the second is the `other_goal`. `turns` are the periods tried for the
+    advised layout, and `spread` is what the uncertain inputs do.
     """
 
-    advice: Advice
-    given: Trial
-    result: Result
-    turns: Turns | None
-    sensitivity: Study
-    spread: Study | None
-    notes: Sequence[str]
-    other_goal: Requirement | None
+    def __init__(self, bench: Bench, scenario: Scenario, goals: Sequence[Requirement]) -> None:
+        in_order = sorted(goals, key=lambda one: bench.ranking_by(one.by).meets(scenario, one.allowed))
+        goal, self.other_goal, *_ = *in_order, None, None
+        self.bench = bench = bench.ranking_by(goal.by) if goal else bench
+        self.advice = Advice.of(bench, scenario, goal)
+        self.given = self.advice.given
+        result = self.given.result if scenario.maintained or scenario.at_site else self.with_lives()
+        self.result = replace(result, if_faultless=if_faultless(scenario, bench.judge.sampling))
+        layout = self.advice.advised.scenario.converter
+        self.turns = best_rotation(bench, resized(scenario, layout.hot, layout.cold)) if self.advice.near else None
+        self.sensitivity = sensitivity_on(bench, scenario, rough=True)
+        self.spread = self._spread(goal) if scenario.uncertainty else None
+        self.notes = [*notes_made(), *cautions(scenario)]
+        self.scores = [self.given.score, *(trial.score for trial in self.advice.trials())]
+
+    def with_lives(self) -> Result:
+        """The design as it stands, with its life figures."""
+        return with_lives(self.given.result, self.bench.lives([self.given.scenario], LIVES)[0].result)
+
+    def _spread(self, goal: Requirement | None) -> Study:
+        judge, points = self.bench.judge, _POINTS if self.given.score.sampled else None
+        options: dict[str, Any] = {**judge.sampling.options(), "method": judge.method}
+        del options["precision"]
+        if goal:
+            options["target" if goal.by == "unreliability" else "availability"] = 1 - goal.allowed
+        return uncertainty(self.given.scenario, points=points, mean=False, **options)
 
     @property
     def dropping(self) -> Trial | None:

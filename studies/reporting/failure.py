@@ -2,7 +2,7 @@
 
 from rotawatt.model import effort
 from rotawatt.model.history import History
-from rotawatt.model.scenario import Scenario
+from rotawatt.model.result import Result
 from rotawatt.reports.timeline.content import Window
 from rotawatt.studies.converter.trace import around_typical_failure, first_failed
 
@@ -10,11 +10,11 @@ _MOST_STEPS = 1000  # ticks and steps of the profiles that are recorded on eithe
 _SEARCH_STEPS = 2000  # that plain histories may take, on average, to find a failure
 
 
-def shown_failure(scenario: Scenario, seed: int, chance: float) -> tuple[History, Window]:
-    """A failing history, and the stretch of it that leads to its first outage. A history fails with this `chance`."""
-    duration = scenario.mission.duration
+def shown_failure(result: Result, seed: int) -> tuple[History, Window]:
+    """A failing history, and the stretch of it that leads to its first outage."""
+    scenario, duration = result.scenario, result.scenario.mission.duration
     steps = effort.steps(scenario, duration)
-    if steps <= _MOST_STEPS and steps <= _SEARCH_STEPS * chance:
+    if steps <= _MOST_STEPS and steps <= _SEARCH_STEPS * result.unreliability.low:
         history = first_failed(scenario, seed=seed)
     else:
         reach = duration * min(1, _MOST_STEPS / steps)

@@ -5,20 +5,22 @@ from collections.abc import Iterator, Mapping
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.summary import Rows, counted
 from rotawatt.model.figures.wording import chance_text, downtime_text, duration_text, joined, number_text, time_text
-from rotawatt.model.history import History
 from rotawatt.model.result import Result
 from rotawatt.model.service import CAUSE_WORDS, availability_row
+from rotawatt.model.values.errors import InputError
 from rotawatt.reports import page_charts
 from rotawatt.reports.assumptions import assumptions
 from rotawatt.reports.inputs import input_table, key_words
 from rotawatt.reports.page import Picture, Section
-from rotawatt.reports.timeline.content import Window
 from rotawatt.studies.converter.advise import Advice
 from rotawatt.studies.reporting import words
 from rotawatt.studies.reporting.facts import Facts
+from rotawatt.studies.reporting.failure import shown_failure
+from rotawatt.studies.running.findings import found_by
 from rotawatt.studies.searching.edits import layout_lines
 from rotawatt.studies.searching.period_search import AS_WELL
 from rotawatt.studies.searching.reasons import REASONS
+from rotawatt.studies.searching.resting import running_notes
 from rotawatt.studies.searching.split_search import design_name
 
 _MOST_INPUTS = 6
@@ -41,9 +43,9 @@ _COSTS = {
 
 
 def sections(facts: Facts) -> list[Section]:
-    """Those that have something to say, up to the timeline."""
+    """Those that have something to say."""
     parts = [_remedies(facts.advice), _uses(facts), _causes(facts.result), _service(facts.result), _cost(facts.result)]
-    return [part for part in (*parts, _sensitivity(facts), _spread(facts)) if part]
+    return [part for part in (*parts, _sensitivity(facts), _spread(facts), _timeline(facts), *_grounds(facts)) if part]
 
 
 def _amount(value: float) -> str:
@@ -83,10 +85,9 @@ def _uses(facts: Facts) -> Section | None:
     rows = [
         (design + roles.get(trial.scenario, ""), words.cell(trial.estimate, write)) for design, trial in designs.items()
     ]
-    points, pictures, edits = [], [], []
+    points, pictures, edits = running_notes(advice.running), [], []
     if advice.keeps:
-        kept = advice.proviso
-        lead = f"No other use of them{kept} does clearly better."
+        lead = f"No other use of them{advice.proviso} does clearly better."
     else:
         lead = f"The advised design does better, as {joined([REASONS[reason] for reason in advice.reasons])}."
         edits = [("advised design", layout_lines(given.scenario, advice.advised.scenario))]
@@ -204,19 +205,21 @@ def _spread(facts: Facts) -> Section | None:
     return Section("Uncertain inputs", lead, [[("input", "share of that spread"), *rows]])
 
 
-def timeline(history: History, window: Window) -> Section:
-    """A `history` in which the converter goes down."""
+def _timeline(facts: Facts) -> Section:
+    try:
+        history, window = shown_failure(facts.result, facts.bench.judge.sampling.seed)
+    except InputError as error:
+        return Section("One way to fail", f"No failing history could be drawn: {error}.")
     outage = history.outages[0]
-    lasting = (
-        f" for {duration_text(outage.end - outage.start)}" if outage.restored and outage.end > outage.start else ""
-    )
+    lasts = outage.restored and outage.end > outage.start
+    lasting = f" for {duration_text(outage.end - outage.start)}" if lasts else ""
     lead = f"After {duration_text(outage.start)} it goes down{lasting} (cause: {outage.cause.replace('_', ' ')})."
     caption = "One history, drawn from those that fail. It shows how that happens, and not how often."
     return Section("One way to fail", lead, pictures=[Picture(page_charts.timeline(history, window), caption)])
 
 
-def grounds(facts: Facts, method: list[str]) -> Iterator[Section]:
-    """What the figures rest on. `method` says how they were found."""
+def _grounds(facts: Facts) -> Iterator[Section]:
+    """What the figures rest on."""
     scenario, points = facts.given.scenario, []
     if facts.dropping and not facts.dropout_matters:
         points.append(
@@ -226,4 +229,5 @@ def grounds(facts: Facts, method: list[str]) -> Iterator[Section]:
         )
     yield Section("Assumptions", points=[*points, *assumptions(scenario)])
     yield Section("Inputs", tables=[input_table(scenario)], points=facts.notes)
-    yield Section("Method", points=["A figure in brackets is the 95% range of the one before it.", *method])
+    brackets = "A figure in brackets is the 95% range of the one before it."
+    yield Section("Method", points=[brackets, *found_by(facts.scores)])

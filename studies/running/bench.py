@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Self, Unpack
 
 from rotawatt.model.figures.sampling import Sampling, SamplingOptions
 from rotawatt.model.policy import Strategy
@@ -11,8 +11,9 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.sections.maintenance import HOW_TO_MAINTAIN
 from rotawatt.model.unsaid import dependences, other_end
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError
+from rotawatt.model.values.errors import InputError, expect, shown
 from rotawatt.studies.running.judge import Judge
+from rotawatt.studies.running.requirement import Given, Requirement, read_requirement
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import AIMS, Trial, check_measure
 
@@ -33,6 +34,8 @@ class Bench:
 
     def __init__(self, method: str, by: str, **sampling: Unpack[SamplingOptions]) -> None:
         self.by = check_measure(by, AIMS)
+        self.goal: Requirement | None = None
+        self.asked: dict[str, Any] = {}  # the study's options, for its record
         self.judge = Judge(method, Sampling.of(**sampling), by="unavailability" if self.by == "cost" else self.by)
         self._screened: dict[tuple[str, float], dict[Scenario, Score]] = {}
         self._finals: dict[Scenario, Score] = {}
@@ -40,6 +43,23 @@ class Bench:
         self._lives: dict[Scenario, Score] = {}
         self._solved: dict[Scenario, Score] = {}  # without sampling, and so the same at every effort
         self._sharpened: set[Scenario] = set()
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, method: str, by: str | None, sampling: SamplingOptions, usual: str = "", **asked: Given
+    ) -> Self:
+        """For a study of `scenario`, whose `goal` is the requirement that is `asked` for, or else its own.
+
+        The goal settles the measure, and `by` must agree or be the cost. Without either, it is the `usual` one.
+        """
+        expect("scenario", scenario, Scenario, "load_scenario")
+        goal = read_requirement(scenario, by=by, **asked)
+        bench = cls(method, by or (goal.by if goal else usual or "unreliability"), **sampling)
+        if goal and bench.by not in ("cost", goal.by):
+            fitting = "--availability or --downtime" if goal.by == "unreliability" else "--target"
+            raise InputError(f"by = {shown(by)}: does not fit {goal.text}; give {fitting} in its place")
+        bench.goal, bench.asked = goal, asked
+        return bench
 
     @property
     def _searching(self) -> Judge:
@@ -138,7 +158,8 @@ class Bench:
 
     def provenance(self, scenario: Scenario, sampled: bool, **inputs: Any) -> dict[str, Any]:
         """The `seed` and the `inputs` of a study's record."""
-        return self.judge.provenance(scenario, sampled, by=self.by, precision=self.judge.sampling.precision, **inputs)
+        inputs |= self.asked | {"by": self.by, "precision": self.judge.sampling.precision}
+        return self.judge.provenance(scenario, sampled, **inputs)
 
     def check(self, scenario: Scenario) -> None:
         """Refuse a scenario that lacks the measure."""

@@ -8,11 +8,11 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.service import DROPOUT
 from rotawatt.model.unsaid import other_end
 from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.period_search import AS_WELL, NEGLIGIBLE, SCREENING, with_period
 from rotawatt.studies.searching.reasons import change_reasons
 from rotawatt.studies.searching.remedies import Remedy, remedies
-from rotawatt.studies.searching.requirement import Requirement
 from rotawatt.studies.searching.resting import Running, kept_running
 from rotawatt.studies.searching.split_search import Choice, best_use, design_name, hot_to_keep, splits
 from rotawatt.studies.searching.verdicts import depends

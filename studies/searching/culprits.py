@@ -33,7 +33,7 @@ def culprit(bench: Bench, best: Trial, allowed: float) -> tuple[str, str]:
     enough = [name for name in left if left[name] <= allowed and not of_the_channel(name)]
     found = min(enough or left, key=left.__getitem__, default="control.unit_rate")
     cured = f", and of {left[found]:.2g} without that cause" if left.get(found, 0) > 1e-25 else ""
-    return found, f"The limit is {found}: the best layout, {layout_name(scenario)}, has {best.phrase()}{cured}."
+    return found, f"The limit is {found}: at best, {layout_name(scenario)} has {best.phrase()}{cured}."
 
 
 def site_limit(bench: Bench, scenario: Scenario, allowed: float) -> Trial | None:

@@ -14,7 +14,7 @@ from rotawatt.model.values.units import YEAR
 from rotawatt.model.variants import value_of
 from rotawatt.reports.inputs import active_defaults
 
-_NO_NUMBERS = ("choice", "flag", "structure")
+NO_NUMBERS = ("choice", "flag", "structure")
 _OTHER_TABLES = ("mission", "cost", "efficiency", "profile")  # the question asked, and what bears on no failure
 _RESTATED = ("reference_temperature", "rating", "power")  # the ambient and the demand stand for these
 _NOT_CHOSEN = ("load_independent", "imbalance_heating", "outage_rate", "outage_time", "minimum")  # by a designer
@@ -40,7 +40,7 @@ _AVERAGED = {"profile.demand": "converter.demand", "profile.ambient": "channel.a
 
 
 def _is_input(key: Key, scenario: Scenario) -> bool:
-    if key.kind.name in _NO_NUMBERS or key.path[0] in _OTHER_TABLES or key.path[-1] in _RESTATED:
+    if key.kind.name in NO_NUMBERS or key.path[0] in _OTHER_TABLES or key.path[-1] in _RESTATED:
         return False
     if key.kind.name == "count":
         return key.path[0] != "converter" and key.better != 0

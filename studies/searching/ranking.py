@@ -66,13 +66,16 @@ def _factor_text(change: Estimate) -> str:
     return f"× {value}" if low == high or change.high - change.low < 1e-3 else f"× {value} ({low} to {high})"
 
 
+def filled(table: Rows) -> Rows:
+    """`table` without the columns that have only a heading."""
+    return list(zip(*(column for column in zip(*table, strict=True) if any(column[1:])), strict=True))
+
+
 def service_table(trials: Mapping[Any, Trial], heading: str) -> list[Rows]:
     """A table of the figures that the ranking leaves out, if the alternatives have any."""
-    if not any(trial.result.service for trial in trials.values()):
-        return []
     rows = [{heading: str(name)} | _service_cells(trial) for name, trial in trials.items()]
-    shown = [column for column in rows[0] if any(row[column] for row in rows)]
-    return [[shown, *([row[column] for column in shown] for row in rows)]]
+    served = any(trial.result.service for trial in trials.values())
+    return [filled([list(rows[0]), *(list(row.values()) for row in rows)])] if served else []
 
 
 def _service_cells(trial: Trial) -> dict[str, str]:

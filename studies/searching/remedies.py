@@ -155,7 +155,7 @@ def _probe(scenario: Scenario, key: Key, steps: list[_Step]) -> int:
     return len(steps) // 2 if value_of(scenario, key.name) == math.inf else len(steps) - 1
 
 
-def _pull(bench: Bench, scenario: Scenario, key: Key, steps: list[_Step], allowed: float) -> Remedy:
+def _pull(bench: Bench, scenario: Scenario, key: Key, steps: list[_Step], allowed: float) -> Remedy | None:
     """The mildest step that safely meets the target. The gain of the probe shows where to look for it."""
 
     def trial(place: int) -> Trial:

@@ -1,7 +1,6 @@
 """What a rule for sleeping leads to in a year: its losses, its starts, its money and its risk."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -100,8 +99,5 @@ def _money(trial: Trial, kwh: float, tariff: Tariff) -> Estimate:
         raise MethodError(f"the {result.method} method does not count the channels lost here", "use --method fast")
     parts = [count.scaled(tariff.channel) for count in used if count]
     parts += [part for name, part in (result.cost_parts or {}).items() if name in ("visit", "outage", "downtime")]
-    return _total([exactly(kwh * tariff.energy), *(part.scaled(yearly) for part in parts)])
-
-
-def _total(parts: Sequence[Estimate]) -> Estimate:
-    return Estimate(*(math.fsum(getattr(part, end) for part in parts) for end in ("value", "low", "high")))
+    total = Estimate(*(math.fsum(getattr(part, end) for part in parts) for end in ("value", "low", "high")))
+    return total.scaled(yearly).shifted(kwh * tariff.energy)

@@ -1,20 +1,27 @@
-"""The search for the fewest spares that reach a target, over every split into hot and cold."""
+"""The search for the spares that a requirement takes, over every split: the fewest, or the cheapest."""
 
 from functools import partial
+from typing import NamedTuple
 
 from rotawatt.model.figures.paired import SAME
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError
+from rotawatt.model.values.spec import checked, whole
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import DOUBT_MARGIN, Trial
 from rotawatt.studies.searching.culprits import site_limit
-from rotawatt.studies.searching.requirement import Requirement
-from rotawatt.studies.searching.split_search import climbed, hot_to_keep, splits
+from rotawatt.studies.searching.split_search import climbed, fewest_hot, hot_to_keep, splits
+
+Bounds = tuple[int, int | None]
+"""The options `min_hot` and `max_spares`."""
 
 ONE_BY_ONE = 12
 """Past this many spares, the count is doubled and then bisected."""
 
+_USUAL_SPARES = 48
 _ENOUGH_TO_TELL = 6  # spares
 _COSTING = 0.2  # an effort
 _LEVEL = 0.9  # of a figure
@@ -70,9 +77,8 @@ class SpareSearch:
         site = site_limit(self._bench, self._scenario, self._allowed)
         if site and spares in self.best and _NEAR_THE_SITE * self.best[spares].risk < site.ceiling:
             return True
-        fewer = [
-            count for count in self.best if self._scenario.converter.needed + self._min_hot <= count <= spares // 2
-        ]
+        whole_load = self._scenario.converter.needed + self._min_hot
+        fewer = [count for count in self.best if whole_load <= count <= spares // 2]
         if not fewer or spares not in self.best or spares < _ENOUGH_TO_TELL:
             return False
         now, then = self.best[spares].worst, self.best[max(fewer)].worst
@@ -129,10 +135,8 @@ class SpareSearch:
         return screen(variants) if self._hold_up else self._bench.at_both_ends(variants, screen)
 
 
-def cheapest_layout(
-    bench: Bench, scenario: Scenario, goal: Requirement | None, min_hot: int, spares: range
-) -> tuple[Trial | None, list[Trial]]:
-    """The layout with the lowest cost of those that meet `goal`, and all that were tried. `bench` ranks by cost.
+def _cheapest(bench: Bench, scenario: Scenario, min_hot: int, spares: range) -> tuple[Trial | None, list[Trial]]:
+    """The layout with the lowest cost of those that meet the bench's goal, and all that were tried.
 
     Spares are added until their price alone is more than the outages cost, or they could take the whole load.
     """
@@ -142,7 +146,7 @@ def cheapest_layout(
         floor = hot_to_keep(variants[-1], "cost") if variants and min_hot else 0  # the last has the most hot spares
         variants = [one for one in variants if one.converter.hot >= floor]
         level = sorted(bench.screen(variants, _COSTING), key=lambda trial: trial.risk)
-        found = next((one for one in level if goal is None or _meets(bench, one, goal)), None)
+        found = next((one for one in level if _meets(bench, one)), None)
         if found and (best is None or not best.beats(found)):
             (final,) = bench.finals([found.scenario])
             level[level.index(found)] = final
@@ -155,6 +159,56 @@ def cheapest_layout(
     return best, tried
 
 
-def _meets(bench: Bench, rough: Trial, goal: Requirement) -> bool:
-    missed = rough.through(goal.by).misses(goal.allowed)
-    return not missed and bench.ranking_by(goal.by).meets(rough.scenario, goal.allowed)
+def _meets(bench: Bench, rough: Trial) -> bool:
+    if (goal := bench.goal) is None:
+        return True
+    return goal.standing(rough) != "misses" and bench.ranking_by(goal.by).meets(rough.scenario, goal.allowed)
+
+
+class Sizing(NamedTuple):
+    """`chosen` meets the requirement, if it is `reached`.
+
+    If not, it is the layout that would if the bus were known to `hold_up`, or else the best that was tried. `search` is
+    that for the fewest spares, and `costed` has the layouts that were tried for their cost.
+    """
+
+    chosen: Trial
+    reached: bool
+    hold_up: bool
+    search: SpareSearch | None
+    costed: list[Trial]
+
+
+def spare_range(scenario: Scenario, bounds: Bounds) -> range:
+    """The numbers of spares to try."""
+    room = min(limits.DESIGN_SPARES, limits.CHANNELS - scenario.converter.needed)
+    least = int(checked("min_hot", bounds[0], whole(0, room)))
+    usual = min(room, least + max(_USUAL_SPARES, 2 * scenario.converter.needed))
+    return range(least, int(checked("max_spares", usual if bounds[1] is None else bounds[1], whole(least, room))) + 1)
+
+
+def size(bench: Bench, scenario: Scenario, spares: range) -> Sizing:
+    """Search `spares`, whose first is also the fewest hot ones. A bench without a goal must rank by cost."""
+    goal = bench.goal
+    found = goal and _fewest(bench.ranking_by(goal.by), scenario, goal, spares)
+    if found and not (found.reached and bench.by == "cost"):
+        return found
+    kept = 0 if goal and goal.by == "unreliability" else fewest_hot(scenario, "cost")
+    min_hot = min(max(spares.start, kept), spares[-1])
+    first = max(min_hot, found.chosen.scenario.converter.spares if found else 0)
+    cheapest, costed = _cheapest(bench, scenario, min_hot, range(first, spares.stop))
+    chosen = cheapest.scenario if cheapest else found.chosen.scenario if found else scenario
+    return Sizing(bench.at_both_ends([chosen])[0], True, False, found.search if found else None, costed)
+
+
+def _fewest(bench: Bench, scenario: Scenario, goal: Requirement, spares: range) -> Sizing:
+    search = SpareSearch(bench, scenario, goal.allowed, spares.start)
+    if (count := search.fewest(spares[-1])) is not None:
+        return Sizing(bench.at_both_ends([search.best[count].scenario])[0], True, False, search, [])
+    if any(trial.worst is not trial for trial in search.best.values()):
+        min_hot = min(max(spares.start, fewest_hot(scenario, bench.by)), spares[-1])
+        holding = SpareSearch(bench, scenario, goal.allowed, min_hot, hold_up=True)
+        if (count := holding.fewest(spares[-1])) is not None:
+            return Sizing(bench.at_both_ends([holding.best[count].scenario])[0], False, True, holding, [])
+    bests = [search.best[count] for count in sorted(search.best, reverse=True)]
+    return Sizing(min(bests, key=lambda trial: trial.worst.risk), False, False, search, [])

@@ -13,8 +13,8 @@ from rotawatt.model.figures.wording import downtime_text, joined
 from rotawatt.model.result import Result
 from rotawatt.reports.inputs import setting_texts
 from rotawatt.solvers.spread import Spread
+from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.uncertain_inputs import UncertainInput
-from rotawatt.studies.searching.requirement import Requirement
 
 PERCENTILES = {"p5": 5, "p50": 50, "p95": 95}
 NOISY = 0.25  # with more of the variance from noise than this, taking it out is itself unsure

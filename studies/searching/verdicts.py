@@ -7,8 +7,8 @@ from rotawatt.model.figures.wording import number_text
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.requirement import Requirement, own_targets
 from rotawatt.studies.running.trial import Trial
-from rotawatt.studies.searching.requirement import Requirement, own_targets
 
 
 def depends(trial: Trial) -> bool:

@@ -1,15 +1,14 @@
 """What a design must reach: a reliability, a life, an availability or a downtime."""
 
 import re
-from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from rotawatt.model.figures.wording import downtime_text, time_text
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import units
-from rotawatt.model.values.errors import InputError, shown
+from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.spec import as_target, as_time, bounded, checked
-from rotawatt.studies.running.trial import AIMS, MEASURES, Trial, check_measure
+from rotawatt.studies.running.trial import AIMS, Trial, check_measure
 
 Given = float | str | None
 
@@ -78,17 +77,3 @@ def read_requirement(
         return Requirement("unavailability", hours / units.YEAR, f"a downtime of {time_text(hours)} a year")
     aim = by and check_measure(by, AIMS)
     return next((own for own in own_targets(scenario) if aim in (None, "cost", own.by)), None)
-
-
-def measure_for(requirement: Requirement | None, by: str | None, known: Sequence[str] = MEASURES) -> str:
-    """What to rank by, of those `known`. A requirement settles it, and `by` must then agree or be the cost."""
-    aim = check_measure(by or (requirement.by if requirement else "unreliability"), known)
-    if requirement and aim not in ("cost", requirement.by):
-        fitting = "--availability or --downtime" if requirement.by == "unreliability" else "--target"
-        raise InputError(f"by = {shown(by)}: does not fit {requirement.text}; give {fitting} in its place")
-    return aim
-
-
-def default_measure(scenario: Scenario, by: str | None) -> str:
-    """`by` or, without it, the measure of the scenario's own target."""
-    return by or measure_for(read_requirement(scenario), None)
