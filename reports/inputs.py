@@ -28,11 +28,6 @@ _TEXTS: dict[str, Callable[[Any], str]] = {
 """By the name of a key's kind. Any other number is followed by its unit."""
 
 
-def key_words(key: str) -> str:
-    """What a dotted key stands for."""
-    return described(key).label
-
-
 def setting_text(key: str, value: Any) -> str:
     """The value of a dotted key with its unit: "12 years", "1,130 FIT"."""
     about = described(key)

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from rotawatt.model.figures.study import Study
-from rotawatt.reports.inputs import key_words, setting_text
+from rotawatt.model.keys import described
+from rotawatt.reports.inputs import setting_text
 from rotawatt.reports.plots import COLOURS, LIGHT, MARKERS, axes_or_new, ends, label_rows, plain, series, whiskers
 from rotawatt.reports.studies import draw_figure, finish
 
@@ -54,7 +55,7 @@ def draw_tornado(ax: Axes, rows: pd.DataFrame) -> None:
         ax.errorbar(wide + value, places, xerr=bars, color="black", linewidth=1, linestyle="")
     ax.axvline(float(wide), color="0.4", linewidth=0.8)
     spans = [f"({span.replace(' to ', ') to (')})" if ";" in span else span for span in rows["range"]]
-    names = zip(map(key_words, rows["key"]), spans, strict=True)
+    names = zip((described(key).label for key in rows["key"]), spans, strict=True)
     label_rows(ax, [f"{plain(name, 50)}\n{plain(span, 50)}" for name, span in names], 0.14)
     if wide:
         ax.set(xscale="log", xlim=(max(0.7 * (1 + changes.min()), 1e-3), None), xlabel="factor")

@@ -1,7 +1,6 @@
 """What should I change? The best use of the channels at hand, and what else would meet a target that it misses."""
 
 import math
-from dataclasses import dataclass
 from typing import Any, Unpack
 
 from rotawatt.model.figures.sampling import SamplingOptions
@@ -13,9 +12,8 @@ from rotawatt.model.values.units import YEAR
 from rotawatt.model.variants import layout_name, resizing_notes
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
-from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
-from rotawatt.studies.searching.advice import Findings, find_advice
+from rotawatt.studies.searching.advice import Findings
 from rotawatt.studies.searching.edits import layout_lines, one_line
 from rotawatt.studies.searching.period_search import AS_WELL, can_rotate
 from rotawatt.studies.searching.ranking import change_texts, filled, service_table
@@ -71,16 +69,11 @@ def advise(
     1
     """
     bench = Bench.of(scenario, method, by, sampling, target=target, availability=availability, downtime=downtime)
-    return Advice.of(bench, scenario, bench.goal).study(bench)
+    return Advice(bench, scenario, bench.goal).study()
 
 
-@dataclass(frozen=True)
 class Advice(Findings):
     """The findings, with their words and tables."""
-
-    @classmethod
-    def of(cls, bench: Bench, scenario: Scenario, goal: Requirement | None) -> "Advice":
-        return cls(**vars(find_advice(bench, scenario, goal)))
 
     def verdict(self) -> list[str]:
         """How the design stands; what to change, what that gains and why; and what else the target would take."""
@@ -94,11 +87,11 @@ class Advice(Findings):
             return [*lines, self.change() + now]
         if not self.keeps:
             lines.append(self.change())
-        if not (enough := [remedy for remedy in self.remedies if remedy.trial]):
+        if not (enough := self.enough):
             return [*lines, "No single change that was tried reaches the target."]
-        first = enough[0]
+        first, trial = enough[0]
         others = f", or take one of {len(enough) - 1} other changes below" if len(enough) > 2 else ""
-        step = f"set {one_line(first.line)} ({value_text(first.trial.estimate)})" if first.trial else ""
+        step = f"set {one_line(first.line)} ({value_text(trial.estimate)})"
         rests = f", which rests on {first.rests_on}" if first.rests_on else ""
         return [*lines, f"To reach the target, {'' if self.keeps else 'also '}{step}{rests}{others}."]
 
@@ -135,7 +128,15 @@ class Advice(Findings):
             notes += dropout_notes(self.given)
         else:
             notes += dropout_notes(self.advised, "The advised design")
-        return notes + [f"Could not be weighed: {remedy.brief()}." for remedy in self.remedies if remedy.refusal][:1]
+        return notes + self.refusals()
+
+    def refusals(self) -> list[str]:
+        refused = [remedy.brief() for remedy in self.remedies if remedy.refusal]
+        return [f"Could not be weighed: {'; '.join(refused)}."] if refused else []
+
+    def shortfalls(self) -> list[str]:
+        short = [remedy.brief() for remedy in self.remedies if not (remedy.trial or remedy.refusal)]
+        return [f"Not enough by itself: {'; '.join(short)}."] if short else []
 
     def details(self) -> list[str]:
         """What else was tried, and what was held fixed."""
@@ -150,8 +151,7 @@ class Advice(Findings):
         if before and after and not self.keeps:
             old, new = (number_text(one.value * YEAR / scenario.mission.duration) for one in (before, after))
             details.append(f"The energy lost goes from {old} to {new} kWh a year.")
-        if short := [remedy.brief() for remedy in self.remedies if not (remedy.trial or remedy.refusal)]:
-            details.append(f"Not enough by itself: {'; '.join(short)}.")
+        details += self.shortfalls()
         if any(remedy.key == "spares" and remedy.trial for remedy in self.remedies):
             details += resizing_notes(scenario)
         channels = counted(scenario.converter.channels, "channel")
@@ -171,13 +171,13 @@ class Advice(Findings):
 
     def remedy_tables(self) -> list[Rows]:
         """The remedies that meet the target, in their rank."""
-        cells = [_remedy_cells(remedy, remedy.trial) for remedy in self.remedies if remedy.trial]
+        cells = [_remedy_cells(remedy, trial) for remedy, trial in self.enough]
         order = f"to reach the target, {'' if self.keeps else 'also '}set"
         return [filled([(order, "in place of", self.goal.by, "which rests on"), *cells])] if cells and self.goal else []
 
-    def study(self, bench: Bench) -> Study:
+    def study(self) -> Study:
         """The advice as `advise` returns it."""
-        scenario, designs, goal = self.given.scenario, self.designs(), self.goal
+        bench, scenario, designs, goal = self.bench, self.given.scenario, self.designs(), self.goal
         answer = (plan_record(self.advised) or {}) | {
             "change": not self.keeps,
             "edits": layout_lines(scenario, self.advised.scenario),
@@ -190,7 +190,7 @@ class Advice(Findings):
             f"allowed_{goal.by if goal else bench.by}": goal and goal.allowed,
             "standing": goal and goal.standing(self.advised),
             "meets": goal and goal.standing(self.advised) == "meets",
-            "remedies": [remedy.record() for remedy in self.remedies if remedy.trial],
+            "remedies": [remedy.record() for remedy, _ in self.enough],
             **running_record(self.running),
             "scenario": self.advised.scenario,
         }

@@ -23,7 +23,7 @@ from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import Trial
-from rotawatt.studies.searching.ranking import Ranking, ranked, service_table
+from rotawatt.studies.searching.ranking import ranked, service_table
 from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
 from rotawatt.studies.searching.split_search import (
     better_use,
@@ -108,10 +108,9 @@ def compare_on(bench: Bench, scenario: Scenario, lives_effort: float = 1) -> Stu
     channels, period = scenario.converter.channels, period_text(variants["cold standby with rotation"])
     details.append(f"Held fixed: the {channels} channels, and a rotation period of {period}.")
     title = f"{channels} channels used in {len(variants)} ways, over {time_text(scenario.mission.duration)}"
-    answer = field.answer() | {"advised": among.best, "better": plan_record(better), "delta": change}
+    answer = {"advised": among.best, "better": plan_record(better), "delta": change}
     answer |= running_record(running) | ends_record(best)
-    view = Summary(title, field.tables(), notes, lines, details)
-    return study_of(bench, "compare", scenario, field.shown(), field.rows(), view, answer, field.results())
+    return field.study(scenario, Summary(title, field.tables(), notes, lines, details), answer)
 
 
 def delta(mixed: Score, hot: Score) -> Estimate | None:
@@ -128,30 +127,23 @@ class _Field:
             lives_effort = min(lives_effort, _LIVES_IN_SERVICE)
         self.trials: dict[str, Trial] = dict(zip(designs, bench.trusted(variants), strict=True))
         self.lives = {name: one.score for name, one in zip(designs, bench.lives(variants, lives_effort), strict=True)}
-        self.ranking: Ranking = ranked(self.trials, "scheme")
+        self.results = {name: with_lives(one.result, self.lives[name].result) for name, one in self.trials.items()}
+        self.ranking = ranked(self.trials, "scheme")
+        self._bench = bench
 
-    def results(self) -> dict[str, Result]:
-        return {name: with_lives(trial.result, self.lives[name].result) for name, trial in self.trials.items()}
-
-    def shown(self) -> list[Trial]:
-        """The trials, with their lives and the doubts on those."""
-        pairs = zip(self.trials.values(), self.results().values(), strict=True)
-        return [replace(trial, score=replace(trial.score, result=result)) for trial, result in pairs]
-
-    def answer(self) -> dict[str, Any]:
-        return {"best": self.ranking.best, "ties": self.ranking.ties}
-
-    def rows(self) -> list[dict[str, Any]]:
-        rows = []
-        for row, result in zip(self.ranking.rows, self.results().values(), strict=True):
+    def study(self, of: Scenario | dict[str, Scenario], view: Summary, answer: dict[str, Any], **inputs: Any) -> Study:
+        rows, shown = [], []
+        for row, trial, result in zip(self.ranking.rows, self.trials.values(), self.results.values(), strict=True):
             layout = {"hot": result.scenario.converter.hot, "cold": result.scenario.converter.cold}
             rows.append(row | columns(mttf=result.mttf, gamma_life=result.gamma_life) | layout)
-        return rows
+            shown.append(replace(trial, score=replace(trial.score, result=result)))  # with the doubts on its lives
+        answer = {"best": self.ranking.best, "ties": self.ranking.ties, **answer}
+        return study_of(self._bench, "compare", of, shown, rows, view, answer, self.results, **inputs)
 
     def tables(self) -> list[Rows]:
         layouts = ["layout", *(layout_name(trial.scenario) for trial in self.trials.values())]
         ranks = [(row[0], layout, *row[1:]) for row, layout in zip(self.ranking.table, layouts, strict=True)]
-        tables, results = [ranks, *service_table(self.trials, "scheme")], self.results()
+        tables, results = [ranks, *service_table(self.trials, "scheme")], self.results
         if len(tables) == 1 and any(one.mttf or one.gamma_life for one in results.values()):
             gammas = {one.scenario.mission.gamma for one in results.values()}
             life = f"{100 * gammas.pop():g}% life, h" if len(gammas) == 1 else "gamma-percent life, h"
@@ -199,11 +191,9 @@ def _side_by_side(bench: Bench, designs: Mapping[str, Scenario]) -> Study:
         notes = [SAY_WHICH]
     lines += own_target_lines(bench, designs[best], best)
     details = ["Held fixed: each design is as given. `rotawatt advise` finds the best use of its channels."]
-    answer = field.answer() | {"delta": None, **ends_record(ends[best])}
     title, tables = f"{counted(len(designs), 'design')} side by side", [*field.tables(), *differences(designs)]
     view = Summary(title, tables, [*notes, *field.ranking.notes], lines, details)
-    shown, given = field.shown(), dict(designs)
-    return study_of(bench, "compare", given, shown, field.rows(), view, answer, field.results(), scenarios=given)
+    return field.study(dict(designs), view, {"delta": None, **ends_record(ends[best])}, scenarios=dict(designs))
 
 
 def _delta_note(change: Estimate | None, scenario: Scenario) -> str:

@@ -73,7 +73,7 @@ def _ratio(trial: Trial, base: Trial) -> Estimate | None:
     if trial is base:
         return Estimate(1.0, 1.0, 1.0)
     change = trial.figure.change_from(base.figure)
-    return change and Estimate(1 + change.value, 1 + change.low, 1 + change.high)
+    return change and change.shifted(1)
 
 
 def _against(own: str, usual: str, trials: Mapping[str, Trial]) -> str:

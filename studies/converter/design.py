@@ -73,9 +73,8 @@ def design(
     """
     expect("scenario", scenario, Scenario, "load_scenario")
     usual = "cost" if scenario.cost and not vary else ""
-    bench = Bench.of(
-        scenario, method, by, sampling, usual, life=life, target=target, availability=availability, downtime=downtime
-    )
+    wanted = {"target": target, "life": life, "availability": availability, "downtime": downtime}
+    bench = Bench.of(scenario, method, by, sampling, usual, **wanted)
     if bench.goal is None and (vary or bench.by != "cost"):
         raise InputError(CHOICES)
     asked = scenario if life is None else scenario.replace({"mission.duration": life})

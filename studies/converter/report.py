@@ -48,7 +48,7 @@ class Report(Viewable):
 
     @cached_property
     def advice(self) -> Study:
-        return self._facts.advice.study(self._facts.bench)
+        return self._facts.advice.study()
 
     @cached_property
     def comparison(self) -> Study | None:

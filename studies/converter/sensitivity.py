@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from typing import Unpack
 
 from rotawatt.model.figures.paired import SAME
@@ -20,7 +19,7 @@ from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
 from rotawatt.studies.running.sweep_points import Settings, point, read_grid, setting
 from rotawatt.studies.running.trial import Trial
-from rotawatt.studies.searching.levers import inputs_in_use
+from rotawatt.studies.searching.levers import inputs_in_use, times
 from rotawatt.studies.searching.period_search import SCREENING
 from rotawatt.studies.searching.ranking import change_texts
 
@@ -142,11 +141,7 @@ def _either_side(scenario: Scenario, key: Key) -> list[object]:
         return [value - 1, value + 1]
     highest = max(scenario.demands) if key.name == "converter.demand" else max(lists.each(value, 1))
     headroom = max(1, 1 / highest) if key.kind.name in ("share", "probability") and highest > 0 else math.inf
-    return [lists.mapped(value, partial(_times, factor)) for factor in (1 - _STEP, min(1 + _STEP, headroom))]
-
-
-def _times(factor: float, value: float) -> float:
-    return value if factor == 1 else float(f"{value * factor:.12g}")
+    return [times(value, factor, 12) for factor in (1 - _STEP, min(1 + _STEP, headroom))]
 
 
 def _allowed(scenario: Scenario, key: str, value: object) -> object:

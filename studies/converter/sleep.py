@@ -79,15 +79,8 @@ def sleep(
     --------
     >>> sleep(load_example("rack-shelf"), target=0.999).answer["thresholds"]  # doctest: +SKIP
     """
-    bench = Bench.of(
-        scenario,
-        method,
-        by and check_measure(by),
-        sampling,
-        target=target,
-        availability=availability,
-        downtime=downtime,
-    )
+    asked = {"target": target, "availability": availability, "downtime": downtime}
+    bench = Bench.of(scenario, method, by and check_measure(by), sampling, "", **asked)
     goal = bench.goal
     if scenario.efficiency is None:
         raise InputError("[efficiency]: is required, as it decides what sleeping saves; give its load and efficiency")

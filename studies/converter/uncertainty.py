@@ -28,13 +28,13 @@ from rotawatt.studies.running.findings import found_by
 from rotawatt.studies.running.judge import Judge
 from rotawatt.studies.running.requirement import Given, read_requirement
 from rotawatt.studies.running.score import Score
+from rotawatt.studies.running.trial import MEASURES
 from rotawatt.studies.running.uncertain_inputs import UncertainInput, far_variant, variant
 from rotawatt.studies.searching import spread_findings
 from rotawatt.studies.searching.spread_findings import NOISY, PERCENTILES, UNSEEN, Finding
 
 _MANY, _FEW, _FEWEST = 1024, 128, 64  # points: where each is a small chain, a larger one, or sampled
 _SLIGHT = 0.01  # a share of the variance that is not worth a second sample
-_MEASURES = ("unreliability", "unavailability")
 _EFFORT = 0.1  # of each of the two samples at a point
 
 
@@ -148,7 +148,7 @@ def _count(points: int | None, own: Score, inputs: int) -> int:
 def _sampled(judge: Judge, variants: Sequence[Scenario]) -> Pairs:
     """Two scores of each variant: from independent histories if noise could pass for spread, else one twice."""
     first = _scores(judge, variants)
-    if all(_clear(_figures(first, name)) for name in _MEASURES if getattr(first[0].result, name)):
+    if all(_clear(_figures(first, name)) for name in MEASURES if getattr(first[0].result, name)):
         return list(zip(first, first, strict=True))
     again = [one for one, score in zip(variants, first, strict=True) if score.sampled]
     second = dict(zip(again, _scores(judge, again, fresh=True), strict=True))

@@ -36,7 +36,7 @@ class Facts:
         in_order = sorted(goals, key=lambda one: bench.ranking_by(one.by).meets(scenario, one.allowed))
         goal, self.other_goal, *_ = *in_order, None, None
         self.bench = bench = bench.ranking_by(goal.by) if goal else bench
-        self.advice = Advice.of(bench, scenario, goal)
+        self.advice = Advice(bench, scenario, goal)
         self.given = self.advice.given
         result = self.given.result if scenario.maintained or scenario.at_site else self.with_lives()
         self.result = replace(result, if_faultless=if_faultless(scenario, bench.judge.sampling))

@@ -82,11 +82,11 @@ def _next_step(advice: Advice, standing: str | None) -> str:
         return chance_text(figure) if advice.given.by == "unreliability" else f"{downtime_text(figure)} down a year"
 
     first = "" if advice.keeps else f"{orders(advice.given.scenario, advice.advised.scenario)}."
-    if remedy := next((remedy for remedy in advice.remedies if remedy.trial), None):
-        assert remedy.trial is not None
+    if advice.enough:
+        remedy, trial = advice.enough[0]
         assumed = remedy.rests_on and remedy.key != unsaid.KEY
         rests = f" That rests on an assumption: {remedy.rests_on}." if assumed else ""
-        gives = f"{_order(remedy, advice)}, which gives {words.value_of(remedy.trial.worst.estimate, write)}.{rests}"
+        gives = f"{_order(remedy, advice)}, which gives {words.value_of(trial.worst.estimate, write)}.{rests}"
         return f"{first} To meet the target, also {gives}" if first else f"To meet the target, {gives}"
     short = " No single change that was tried meets the target." if advice.remedies else ""
     if not first:

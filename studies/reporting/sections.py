@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.summary import Rows, counted
 from rotawatt.model.figures.wording import chance_text, downtime_text, duration_text, joined, number_text, time_text
+from rotawatt.model.keys import described
 from rotawatt.model.result import Result
 from rotawatt.model.service import CAUSE_WORDS, availability_row
 from rotawatt.model.values.errors import InputError
 from rotawatt.reports import page_charts
 from rotawatt.reports.assumptions import assumptions
-from rotawatt.reports.inputs import input_table, key_words
+from rotawatt.reports.inputs import input_table
 from rotawatt.reports.page import Picture, Section
 from rotawatt.studies.converter.advise import Advice
 from rotawatt.studies.reporting import words
@@ -56,8 +57,7 @@ def _remedies(advice: Advice) -> Section | None:
     if not advice.remedies:
         return None
     given = advice.given
-    write = words.writer(given.by)
-    enough = [(remedy, remedy.trial) for remedy in advice.remedies if remedy.trial]
+    write, enough = words.writer(given.by), advice.enough
     rows = [(one.what, one.before, one.after, words.cell(trial.worst.estimate, write)) for one, trial in enough]
     tables = [[("change", "from", "to", "result"), *rows]] if rows else []
     points = [
@@ -65,10 +65,7 @@ def _remedies(advice: Advice) -> Section | None:
     ]
     if any(trial.worst is not trial for _, trial in enough):
         points.append("These figures allow for the worse of the two cases of the bus, as a target must.")
-    if short := [remedy.brief() for remedy in advice.remedies if not (remedy.trial or remedy.refusal)]:
-        points.append(f"Not enough by itself: {'; '.join(short)}.")
-    if refused := [remedy.brief() for remedy in advice.remedies if remedy.refusal]:
-        points.append(f"Could not be weighed: {'; '.join(refused)}.")
+    points += advice.shortfalls() + advice.refusals()
     lead = "Any one of these is enough" + ("." if advice.keeps else ", on top of the advised design below.")
     lead += f" The result is the {words.measure_name(given.scenario, given.by)}."
     lines = [(remedy.what, remedy.line) for remedy, _ in enough]
@@ -184,7 +181,7 @@ def _sensitivity(facts: Facts) -> Section | None:
     if not len(study) or (rows := study[study["significant"]]).empty:
         return None
     caption = f"How the {words.measure_name(facts.given.scenario, facts.given.by)} moves with each input alone."
-    if rest := [key_words(key) for key in rows["key"][_MOST_INPUTS:]]:
+    if rest := [described(key).label for key in rows["key"][_MOST_INPUTS:]]:
         caption += f" Less weighty: {joined(rest)}."
     blurred = study[~study["significant"] & (study["change_at_upper_high"] - study["change_at_upper_low"] > _BLURRED)]
     if len(blurred):
@@ -201,7 +198,7 @@ def _spread(facts: Facts) -> Section | None:
     low, middle, high = (words.writer(by)(answer[name]) for name in ("p5", "p50", "p95"))
     name = words.measure_name(facts.given.scenario, by)
     lead = f"With 90% probability the {name} is from {low} to {high}, with a median of {middle}."
-    rows = [(key_words(key), f"{share:.0%}") for key, share in zip(spread["input"], spread[f"{by}_share"], strict=True)]
+    rows = [(described(key).label, f"{share:.0%}") for key, share in spread[["input", f"{by}_share"]].to_numpy()]
     return Section("Uncertain inputs", lead, [[("input", "share of that spread"), *rows]])
 
 

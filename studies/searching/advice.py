@@ -1,7 +1,6 @@
 """The advice itself: the best use of a scenario's channels, and what else would meet a target that it misses."""
 
 import math
-from dataclasses import dataclass
 from functools import partial
 
 from rotawatt.model.scenario import Scenario
@@ -13,28 +12,41 @@ from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.period_search import AS_WELL, NEGLIGIBLE, SCREENING, with_period
 from rotawatt.studies.searching.reasons import change_reasons
 from rotawatt.studies.searching.remedies import Remedy, remedies
-from rotawatt.studies.searching.resting import Running, kept_running
+from rotawatt.studies.searching.resting import kept_running
 from rotawatt.studies.searching.split_search import Choice, best_use, design_name, hot_to_keep, splits
 from rotawatt.studies.searching.verdicts import depends
 
 
-@dataclass(frozen=True)
 class Findings:
-    """The finals of the design as `given`, as `advised`, and of the `others` that were weighed.
+    """The use of the channels that is best by the bench's measure, among those that meet `goal` if any does.
 
-    The first two have both ends of the unsaid key. `no_hot_spare` is a better design that the rule on
-    hot spares forbids. `near` is the range of periods that do about as well as the advised one.
+    The finals of the design as `given` and as `advised` have both ends of the unsaid key. `no_hot_spare` is a better
+    design that the rule on hot spares forbids. `near` is the range of periods that do about as well as the advised one.
     """
 
-    goal: Requirement | None
-    given: Trial
-    advised: Trial
-    others: list[Trial]
-    no_hot_spare: Trial | None
-    reasons: list[str]
-    near: tuple[float, float] | None
-    remedies: list[Remedy]
-    running: Running | None
+    def __init__(self, bench: Bench, scenario: Scenario, goal: Requirement | None) -> None:
+        self.bench, self.goal = bench, goal
+        self.remedies: list[Remedy] = []
+        floor = hot_to_keep(scenario, bench.by)
+        choice = best_use(bench, scenario, floor)
+        reasons: list[str] = []
+        if goal:
+            judging = bench.ranking_by(goal.by)
+            judging.settled(scenario, goal.allowed)
+            if not judging.meets(choice.best.scenario, goal.allowed):
+                choice, reasons = _for_the_target(bench, scenario, choice, goal, floor)
+            if not judging.meets(choice.best.scenario, goal.allowed):
+                self.remedies = remedies(judging, choice.best.scenario, goal.allowed, floor)
+        best, self.near = choice.best.scenario, choice.near
+        self.given, self.advised = bench.at_both_ends([scenario, best])
+        if best == scenario:
+            self.advised, reasons = self.given, []
+        elif not reasons:
+            reasons = ["cost"] if bench.by == "cost" else change_reasons(bench, scenario, best)
+        self.reasons = reasons
+        self.running = kept_running(bench, self.advised, self.given) if {"wear", "rest"} & set(reasons) else None
+        self.no_hot_spare = _without_hot(bench, self.advised, floor) if floor else None
+        self.others = _others(bench, scenario, choice)
 
     @property
     def keeps(self) -> bool:
@@ -47,6 +59,11 @@ class Findings:
         hot = self.advised.scenario.converter.hot
         return f" that keeps {'a hot spare' if hot == 1 else f'{hot} hot spares'}" if self.no_hot_spare else ""
 
+    @property
+    def enough(self) -> list[tuple[Remedy, Trial]]:
+        """The remedies that meet the target, in their rank."""
+        return [(remedy, remedy.trial) for remedy in self.remedies if remedy.trial]
+
     def designs(self) -> dict[str, Trial]:
         """The designs that were weighed, by name, the advised one first."""
         rest = self.others if self.keeps else [self.given, *self.others]
@@ -55,33 +72,7 @@ class Findings:
 
     def trials(self) -> list[Trial]:
         """All that the advice shows."""
-        return [*self.designs().values(), *(remedy.trial for remedy in self.remedies if remedy.trial)]
-
-
-def find_advice(bench: Bench, scenario: Scenario, goal: Requirement | None) -> Findings:
-    """The use of the channels that is best by the bench's measure, among those that meet `goal` if any does."""
-    floor = hot_to_keep(scenario, bench.by)
-    choice = best_use(bench, scenario, floor)
-    found: list[Remedy] = []
-    reasons: list[str] = []
-    if goal:
-        judging = bench.ranking_by(goal.by)
-        judging.settled(scenario, goal.allowed)
-        if not judging.meets(choice.best.scenario, goal.allowed):
-            choice, reasons = _for_the_target(bench, scenario, choice, goal, floor)
-        if not judging.meets(choice.best.scenario, goal.allowed):
-            found = remedies(judging, choice.best.scenario, goal.allowed, floor)
-    best = choice.best.scenario
-    given, advised = bench.at_both_ends([scenario, best])
-    if best == scenario:
-        advised, reasons = given, []
-    elif not reasons:
-        reasons = ["cost"] if bench.by == "cost" else change_reasons(bench, scenario, best)
-    running = kept_running(bench, advised, given) if {"wear", "rest"} & set(reasons) else None
-    colder = _without_hot(bench, advised, floor) if floor else None
-    return Findings(
-        goal, given, advised, _others(bench, scenario, choice), colder, reasons, choice.near, found, running
-    )
+        return [*self.designs().values(), *(trial for _, trial in self.enough)]
 
 
 def _for_the_target(

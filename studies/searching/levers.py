@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 from rotawatt.model import keys
 from rotawatt.model.idle import idle_keys
@@ -89,11 +88,12 @@ def improvements(scenario: Scenario, key: Key) -> list[lists.OneOrMany]:
 
 
 def _scaled(value: lists.OneOrMany, factors: Sequence[float]) -> list[lists.OneOrMany]:
-    return [lists.mapped(value, partial(_rounded_product, factor)) for factor in factors]
+    return [times(value, factor, 3) for factor in factors]
 
 
-def _rounded_product(factor: float, value: float) -> float:
-    return float(f"{factor * value:.3g}")
+def times(value: lists.OneOrMany, factor: float, digits: int) -> lists.OneOrMany:
+    """A number, or each of a list, times `factor` and rounded."""
+    return value if factor == 1 else lists.mapped(value, lambda one: float(f"{factor * one:.{digits}g}"))
 
 
 def share_of_the_way(short: float, allowed: float, enough: float) -> float:

@@ -1,5 +1,6 @@
 """The search for the spares that a requirement takes, over every split: the fewest, or the cheapest."""
 
+from bisect import bisect_left
 from functools import partial
 from typing import NamedTuple
 
@@ -57,10 +58,7 @@ class SpareSearch:
             if spares == most or self._levelled_off(spares):
                 return None
             short, spares = spares, min(most, spares + 1 if spares < ONE_BY_ONE else 2 * spares)
-        while spares - short > 1:
-            middle = (short + spares) // 2
-            short, spares = (short, middle) if self.reaches(middle) else (middle, spares)
-        return spares
+        return bisect_left(range(spares), True, short + 1, key=self.reaches)
 
     def reaches(self, spares: int) -> bool:
         """Whether the best split safely meets the target."""
