@@ -72,7 +72,9 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
     across = "cost" if "on_front" in study else "spares"
     on_front = study["on_front"] if across == "cost" else study.groupby("spares")[by].rank("first") == 1
     front, chosen = study[on_front].sort_values(across), study[study["chosen"]]
-    ax.scatter(study[across], study[by], 14, "0.6", label="other layouts")
+    for unsure, rows in study[~on_front].groupby("needs_hold_up"):
+        marker, label = ("x", "only if the bus holds up") if unsure else ("o", "other layouts")
+        ax.scatter(rows[across], rows[by], 14, "0.6", marker=marker, label=label)
     regrouped = study["channels_per_unit"].nunique() > 1
     what = "front" if across == "cost" else "best split"
     label = f"{what} (layout/channels per unit)" if regrouped else what
@@ -132,7 +134,7 @@ def plot_sleep(study: Study, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter("{x:,.7g}")
     finish(ax, "energy lost, kWh a year", study)
     if ax.get_yscale() == "linear":
-        ax.set_ylim(bottom=0)
+        ax.set_ylim(0, 1.1 * study[f"{by}_high"].max() or 1)
     weight = 8 * study["load"].isna() + 4 * study["chosen"] + 2 * study["given"] + study["on_front"]  # always on first
     named = study.loc[weight[weight > 0].sort_values(ascending=False, kind="stable").index]
     _name_points(ax, named["setting"], named[["kwh_a_year", by]])

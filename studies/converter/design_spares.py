@@ -19,7 +19,7 @@ from rotawatt.studies.searching.period_search import has_memory
 from rotawatt.studies.searching.ranking import filled
 from rotawatt.studies.searching.spare_search import ONE_BY_ONE, Bounds, Sizing, SpareSearch, size, spare_range
 from rotawatt.studies.searching.split_search import design_name, fewest_hot, meeting_use, period_text, plan_record
-from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, own_target_lines
+from rotawatt.studies.searching.verdicts import depends, dropout_notes, ends_record, figure_words, own_target_lines
 
 
 def design_spares(bench: Bench, scenario: Scenario, bounds: Bounds, prices: Prices | None) -> Study:
@@ -181,7 +181,8 @@ def _counts(scenario: Scenario) -> dict[str, Any]:
 
 def _row(trial: Trial, goal: Requirement | None, chosen: bool) -> dict[str, Any]:
     row = {"spares": trial.scenario.converter.spares} | _counts(trial.scenario)
-    return row | trial.cells() | {"reaches": goal and goal.standing(trial) == "meets", "chosen": chosen}
+    row |= trial.cells() | {"needs_hold_up": trial.by == "unreliability" and depends(trial)}
+    return row | {"reaches": goal and goal.standing(trial) == "meets", "chosen": chosen}
 
 
 def _best_table(bests: list[Trial]) -> Rows:

@@ -9,6 +9,7 @@ from typing import Any
 from rotawatt.model import keys
 from rotawatt.model.figures.study import Study
 from rotawatt.model.figures.summary import Summary
+from rotawatt.model.figures.wording import joined
 from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import SAY_WHICH
@@ -102,7 +103,15 @@ def _search(
 
 
 def _searchable(scenario: Scenario, name: str) -> Key:
-    key = keys.described(keys.full_key(name))
+    """The end of a key of [feeds] or [modes] is enough, as in "fuel", if only one has it."""
+    try:
+        key = keys.described(keys.full_key(name))
+    except InputError:
+        if not (found := [one for one in keys.keys(scenario, stand_ins=True) if one.endswith(f".{name}")]):
+            raise
+        if found[1:]:
+            raise InputError(f"vary = {name}: give one of {joined(found)}") from None
+        key = keys.described(found[0])
     if key.kind.name in NO_NUMBERS or key.path[0] == "profile":
         raise InputError(f"vary = {key.name}: is no number; `rotawatt sweep` tries the values that you list")
     better = key.better or _LESS_IS_BETTER.get(key.name, 0)

@@ -227,7 +227,7 @@ def _threshold_table(scenario: Scenario, rule: SleepSpec) -> Rows:
 def _spread_text(figure: Estimate, digits: int = 4) -> str:
     """A figure in little room, with the wider side of its interval."""
     reach = max(figure.high - figure.value, figure.value - figure.low)
-    return number_text(figure.value, digits) + (f" ± {number_text(reach, 2)}" if reach else "")
+    return number_text(figure.value, digits) + (f" ± {number_text(reach, 2)}" if figure.precision > 10**-digits else "")
 
 
 def _verdict(chosen: Setting, refused: Setting | None, awake: Setting, goal: Requirement | None) -> list[str]:

@@ -74,6 +74,6 @@ def read_requirement(
         return _availability(checked("availability", availability, _as_availability))
     if downtime is not None:
         hours = checked("downtime", _A_YEAR.sub("", downtime) if isinstance(downtime, str) else downtime, _as_downtime)
-        return Requirement("unavailability", hours / units.YEAR, f"a downtime of {time_text(hours)} a year")
+        return Requirement("unavailability", hours / units.YEAR, f"a downtime of {time_text(hours, 4)} a year")
     aim = by and check_measure(by, AIMS)
     return next((own for own in own_targets(scenario) if aim in (None, "cost", own.by)), None)

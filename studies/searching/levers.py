@@ -10,7 +10,7 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import lists
 from rotawatt.model.values.about import LESS
 from rotawatt.model.values.units import YEAR
-from rotawatt.model.variants import value_of
+from rotawatt.model.variants import as_written, value_of
 from rotawatt.reports.inputs import active_defaults
 
 NO_NUMBERS = ("choice", "flag", "structure")
@@ -78,17 +78,16 @@ def improvements(scenario: Scenario, key: Key) -> list[lists.OneOrMany]:
     if kind == "time" and key.better <= 0 and isinstance(value, float) and value > _ROUND_TIMES[-3]:
         longest = min(value, scenario.mission.duration) if low > 24 else value
         return [time for time in _ROUND_TIMES if min(low, value / 10) <= time < longest]
-    if key.name == "converter.demand":
-        return _scaled(value, _LIGHTER)
-    if key.better == LESS:
-        return _scaled(value, (*_LESS, 0.01) if kind == "probability" else _LESS)
-    if kind == "probability":
+    if kind == "probability" and key.better != LESS:
         return [1 - (1 - value) * factor for factor in _LESS]
-    return _scaled(value, _LONGER if key.path[-1] == "life" else _MORE)
-
-
-def _scaled(value: lists.OneOrMany, factors: Sequence[float]) -> list[lists.OneOrMany]:
-    return [times(value, factor, 3) for factor in factors]
+    if key.name == "converter.demand":
+        factors: Sequence[float] = _LIGHTER
+    elif key.better == LESS:
+        factors = (*_LESS, 0.01) if kind == "probability" else _LESS
+    else:
+        factors = _LONGER if key.path[-1] == "life" else _MORE
+    as_typed = as_written(scenario, key.name, value)[0] == key.name  # or else it is rounded in the file's own terms
+    return [times(value, factor, 3 if as_typed else 12) for factor in factors]
 
 
 def times(value: lists.OneOrMany, factor: float, digits: int) -> lists.OneOrMany:

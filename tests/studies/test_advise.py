@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from scipy import stats
 
-from rotawatt import InputError, advise, load_scenario, run
+from rotawatt import InputError, Scenario, advise, load_scenario, run
 from rotawatt.model.values.errors import LimitError
 from rotawatt.reports.scenario_file import scenario_toml
 from rotawatt.studies.running import rare_runs
@@ -197,3 +197,9 @@ def test_any_scenario_is_written_so_that_it_loads_as_it_was(tmp_path):
     for scenario in [*stored, *map(random_scenario, range(20))]:
         (tmp_path / "a.toml").write_text(scenario_toml(scenario), "utf-8")
         assert load_scenario(tmp_path / "a.toml") == scenario
+
+
+def test_a_remedy_is_round_in_the_terms_of_the_file():
+    """Half the rate of an MTBF of 30,000 h is an MTBF of 60,000 h, at which one channel fails in 13.6% of years."""
+    one = Scenario(converter={"needed": 1, "hot": 0}, channel={"mtbf": 30_000}, mission={"duration": 8760})
+    assert '[channel]\nmtbf = "60000 h"' in [remedy["change"] for remedy in advise(one, target=0.86).answer["remedies"]]

@@ -138,3 +138,22 @@ def test_an_aim_that_cannot_be_served_is_refused_with_its_cause(cli, options, wo
 def test_a_price_for_only_some_ratings_is_refused():
     with pytest.raises(InputError, match="for every rating, or for none"):
         design(RATED, target=0.99, ratings={"1 kW": 100, "2 kW": None})
+
+
+def test_the_end_of_a_feeds_key_is_enough_if_only_one_feed_has_it():
+    """With a generator that never fails, the converter is down for the part of each outage that outlasts the fuel."""
+    feed = {"outage_rate": 1e-3, "outage_time": 5, "generator": {"on_failure": 0, "failure_rate": 1e-12, "fuel": 1}}
+    answer = design(
+        converter(1, 0, 0, 1e-12, feeds={"A": feed}), "fast", availability=0.999, vary="fuel", runs=2000
+    ).answer
+    assert answer["key"] == "feeds.A.generator.fuel"
+    assert 5 * math.log(5 / 1.005) < answer["value"] < 9  # 8.02 h; the interval's half-width of 4% is worth 0.2 h more
+    feeds = {"A": feed | {"channels": [1]}, "B": feed | {"channels": [2]}}
+    with pytest.raises(InputError, match=r"one of feeds.A.generator.fuel and feeds.B.generator.fuel"):
+        design(converter(1, 1, 0, feeds=feeds), availability=0.999, vary="fuel")
+
+
+def test_a_layout_without_a_hot_spare_is_marked_where_the_bus_is_not_described():
+    study = design(converter(2, 0, 0, 1e-5), target=0.999)
+    assert list(study.needs_hold_up) == list((study.hot == 0) & (study.cold > 0))
+    assert "only if the bus holds up" in plot_study(study).get_legend_handles_labels()[1]

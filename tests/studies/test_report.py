@@ -185,3 +185,8 @@ def test_it_reads_on_a_phone_prints_on_a4_and_keeps_text_as_text(name, missing, 
         assert tab.value("document.documentElement.scrollWidth") <= 390
         pages, _ = read_pdf(tab.printed(), tmp_path)
     assert "misses its target" in pages[0] and "time, years" in pages[0] and pages[1].startswith("To meet the target")
+
+
+def test_a_page_that_advises_rest_says_what_is_left_if_the_part_keeps_running(small_samples):
+    made = report(load_example("wearing-shelf").replace(rotation=None))
+    assert "This assumes no ageing of the part that wears out while off" in made.html
