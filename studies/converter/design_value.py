@@ -55,9 +55,9 @@ def design_value(bench: Bench, scenario: Scenario, goal: Requirement, name: str)
     elif reached:
         lines = [f"To reach {goal.text}, {key.name} must be at {'least' if key.better == MORE else 'most'} {text}."]
         lines.append(f"With {one_line(line)}, it has {figure_words(chosen)}.")
-    elif hangs_on_the_bus(goal, chosen):
-        lines = [f"No {key.name} is known to reach {goal.text}: at {text}, it has {figure_words(chosen, True)}."]
-        notes = [SAY_WHICH]
+    elif (hangs := hangs_on_the_bus(goal, chosen)) or not chosen.worst.misses(goal.allowed):
+        lines = [f"No {key.name} is known to reach {goal.text}: at {text}, it has {figure_words(chosen, hangs)}."]
+        notes = [SAY_WHICH if hangs else "These histories are too few to tell: raise --runs."]
     else:
         answer["limited_by"], why = culprit(bench, chosen, goal.allowed)
         lines = [f"No {key.name} reaches {goal.text}, not even {text}.", why]

@@ -143,11 +143,11 @@ def test_a_price_for_only_some_ratings_is_refused():
 def test_the_end_of_a_feeds_key_is_enough_if_only_one_feed_has_it():
     """With a generator that never fails, the converter is down for the part of each outage that outlasts the fuel."""
     feed = {"outage_rate": 1e-3, "outage_time": 5, "generator": {"on_failure": 0, "failure_rate": 1e-12, "fuel": 1}}
-    answer = design(
-        converter(1, 0, 0, 1e-12, feeds={"A": feed}), "fast", availability=0.999, vary="fuel", runs=2000
-    ).answer
+    site = converter(1, 0, 0, 1e-12, feeds={"A": feed})
+    assert "raise --runs" in design(site, "fast", availability=0.999, vary="fuel", runs=200).answer["notes"][0]
+    answer = design(site, "fast", availability=0.999, vary="fuel", runs=50_000).answer
     assert answer["key"] == "feeds.A.generator.fuel"
-    assert 5 * math.log(5 / 1.005) < answer["value"] < 9  # 8.02 h; the interval's half-width of 4% is worth 0.2 h more
+    assert 5 * math.log(5 / 1.005) < answer["value"] < 9  # 8.02 h; the safe side of the interval takes a little more
     feeds = {"A": feed | {"channels": [1]}, "B": feed | {"channels": [2]}}
     with pytest.raises(InputError, match=r"one of feeds.A.generator.fuel and feeds.B.generator.fuel"):
         design(converter(1, 1, 0, feeds=feeds), availability=0.999, vary="fuel")
