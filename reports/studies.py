@@ -70,7 +70,7 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
     """Every layout tried against its spares or, if it has one, its cost; with the front and the target."""
     ax, by = axes_or_new(ax), study.answer["by"]
     across = "cost" if "on_front" in study else "spares"
-    ruled_out = study["needs_hold_up"] & ~study["needs_hold_up"][study["chosen"]].any()
+    ruled_out = study["needs_hold_up"] & (not study["needs_hold_up"][study["chosen"]].any())
     best = study.assign(ruled_out=ruled_out).sort_values(["ruled_out", by]).drop_duplicates("spares")
     on_front = study["on_front"] if across == "cost" else study.index.isin(best.index)
     front, chosen = study[on_front].sort_values(across), study[study["chosen"]]
