@@ -64,6 +64,8 @@ def _grouped(text: str, mark: str) -> bool:
 
 def narrowed(text: str) -> str:
     """`text` with plain digits, letters and signs for full-width ones. NFKC on all of it would make 106 of 10⁶."""
+    if unicodedata.is_normalized("NFKC", text):  # ten times as quick as the search
+        return text
     return _FULL_WIDTH.sub(lambda wide: unicodedata.normalize("NFKC", wide[0]), text)
 
 
