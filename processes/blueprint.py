@@ -55,6 +55,8 @@ class Blueprint:
         self.risky_switching = bool(switching_harms(scenario) or self.missed or self.hides)
         self.ages = scenario.ages
         self.laws = [tuple(mode.laws[place] for mode in self.modes) for place in range(len(self.ages))]  # by channel
+        aged = ([law.hazard(age) for law in laws] for age, laws in zip(self.ages, self.laws, strict=True))
+        self.survived = [[0.0] * len(self.modes), *aged]  # the hazards behind a new channel, and behind each at time 0
         self.units = scenario.units
         self.shock_share = scenario.common_cause.beta
         self.followed = bool(self.units or self.shock_share or scenario.battery or scenario.efficiency)

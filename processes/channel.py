@@ -3,7 +3,7 @@
 import math
 
 from rotawatt.model.history import Account
-from rotawatt.model.laws import age_at
+from rotawatt.model.laws import Law, age_at
 from rotawatt.model.service import BUS_FAULT
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
@@ -37,7 +37,7 @@ class Channel:
         self._earlier_starts = replacing.all_starts if replacing else 0
         self._first_age = 0.0 if replacing else site.blueprint.ages[number - 1]
         self._exposures = [self._first_age] * len(self._laws)
-        self._lives = self._drawn_lives()
+        self._lives = self._drawn_lives(site.blueprint.survived[0 if replacing else number])
         self._paces = burden.on if place == ON else burden.off if place == OFF else ()
         self._since = site.env.now
         self.orders = Mailbox(site.env, FAILURE, site.never)
@@ -114,7 +114,7 @@ class Channel:
     def draw_again(self) -> None:
         """Draw its lives anew, given that it has survived so far."""
         self.account()
-        self._lives = self._drawn_lives()
+        self._lives = self._drawn_lives(list(map(Law.hazard, self._laws, self._exposures)))
         self._reconsider()
 
     def be_found(self) -> None:
@@ -124,12 +124,11 @@ class Channel:
         self._paces = ()
         self._site.note("channel", "found", self._cause, self.number)
 
-    def _drawn_lives(self) -> list[float]:
-        hazard = self._site.chance.hazard
+    def _drawn_lives(self, survived: list[float]) -> list[float]:
+        """Given the cumulative hazard that it has `survived` under each mode."""
         lives: list[float] = []
         for law in self._laws:
-            age = self._exposures[len(lives)]
-            lives.append(age_at(hazard() + (law.hazard(age) if age else 0.0), law.scale, law.shape, law.knots))
+            lives.append(age_at(self._site.chance.hazard() + survived[len(lives)], law.scale, law.shape, law.knots))
         return lives
 
     def _reconsider(self) -> None:

@@ -9,6 +9,8 @@ from rotawatt.model.values import limits, units
 from rotawatt.model.values.errors import InputError, shown
 from rotawatt.model.values.spec import bounded, checked, whole
 
+_as_precision = bounded(units.share, 1e-6, 0.5, 'from 1e-6 to 0.5, such as 0.01 or "1%"')
+
 Progress = Callable[[int, int], None]
 """Told how much is done, and of how much at most."""
 
@@ -66,7 +68,7 @@ class Sampling:
         if self.runs is not None:
             object.__setattr__(self, "runs", checked("runs", self.runs, whole(1, limits.HISTORIES)))
         if self.precision is not None:
-            object.__setattr__(self, "precision", check_precision(self.precision))
+            object.__setattr__(self, "precision", checked("precision", self.precision, _as_precision))
         object.__setattr__(self, "seed", check_seed(self.seed))
         if self.workers is not None:
             object.__setattr__(self, "workers", checked("workers", self.workers, whole(0, limits.WORKERS)))
@@ -97,11 +99,6 @@ def round_count(count: float) -> int:
     """`count` rounded down to one significant digit, and at least 1."""
     step: int = 10 ** int(math.log10(max(count, 1)))
     return max(1, int(count // step * step))
-
-
-def check_precision(precision: float | str) -> float:
-    """`precision` as a share."""
-    return checked("precision", precision, bounded(units.share, 1e-6, 0.5, 'from 1e-6 to 0.5, such as 0.01 or "1%"'))
 
 
 def check_seed(seed: int) -> int:

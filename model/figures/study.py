@@ -70,11 +70,7 @@ def figure_text(figure: Estimate | None) -> str:
         return "not available"
     if _is_sharp(figure) or figure.is_bound:
         return value_text(figure)
-    return f"{value_text(figure)} ({interval_text(figure)})"
-
-
-def interval_text(figure: Estimate) -> str:
-    return f"{_rounded(figure, figure.low)} to {_rounded(figure, figure.high)}"
+    return f"{value_text(figure)} ({_rounded(figure, figure.low)} to {_rounded(figure, figure.high)})"
 
 
 def value_text(figure: Estimate) -> str:

@@ -12,10 +12,11 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.figures.paired import Paired
 from rotawatt.model.policy import Strategy
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.service import HOURS_DOWN
 from rotawatt.model.values.errors import LimitError
 from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.chunks import Gathered
-from rotawatt.solvers.converter.rare.engine import FAILURES, HOURS_DOWN, LATE_FAILURES, Scores, Trees
+from rotawatt.solvers.converter.rare.engine import FAILURES, LATE_FAILURES, Scores, Trees
 from rotawatt.solvers.converter.rare.pilot import GROWTH, Plan, learn
 from rotawatt.solvers.pools import aside
 from rotawatt.studies.running.budget import FAIR, SAMPLE, Budget

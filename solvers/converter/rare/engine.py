@@ -17,12 +17,12 @@ from rotawatt.model.service import (
     DOWNTIME_COLUMNS,
     FIRST_CAUSE,
     FIRST_DOWNTIME,
+    HOURS_DOWN,
     OUTAGE_CAUSES,
     TIMELESS_CAUSES,
     UNSERVED,
     Service,
 )
-from rotawatt.model.service import HOURS_DOWN as HOURS_DOWN
 from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.converter.rare.pilot import Plan, learn
 from rotawatt.solvers.converter.rare.record import CURVE_STEPS, FIRST_STEP, SCORES
