@@ -8,7 +8,8 @@ The parts are the functions in `PARTS`; by default all run. `repyability` needs 
 import math
 import os
 import sys
-from collections.abc import Generator
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
@@ -38,31 +39,41 @@ def speeds(runs: int, *times: float) -> str:
     return " and ".join(f"{runs / one:,.0f}" for one in times) + " histories/s"
 
 
-def release() -> None:
-    """Each release reads its own copy of an example, and runs the same line."""
+@contextmanager
+def both_releases() -> Iterator[tuple[Callable[[str], object], ...]]:
+    """Functions that run a line of Python: today's, and that of release 0.2."""
     names = {"rotawatt": rotawatt}
     with released.session() as theirs:
-        works = (lambda line: exec(line, names)), theirs
+        yield (lambda line: exec(line, names)), theirs
 
-        def use(scenario: str) -> None:
-            for work in works:
-                work(f"scenario = rotawatt.{scenario}")
 
+def use(works: Sequence[Callable[[str], object]], scenario: str) -> None:
+    """Each release reads its own copy of an example."""
+    for work in works:
+        work(f"scenario = rotawatt.{scenario}")
+
+
+def release() -> None:
+    with both_releases() as works:
         for name, example, method, runs, target in (
             ("rack-shelf", "load_example('rack-shelf')", "fast", 2000, 10),
             ("wearing-shelf", "load_example('wearing-shelf')", "fast", 1_000_000, 1),
             ("4+1+2, weekly rotation", f"Scenario.from_dict({WEEKLY})", "des", 300, 1.25),
             ("4+1+2, no rotation", f"Scenario.from_dict({BASE})", "des", 2000, 1),
         ):
-            use(f"{example}.replace({{'switching.dropout': 0}})")  # or `run` would also try a dropout of 1
+            use(works, f"{example}.replace({{'switching.dropout': 0}})")  # or `run` would also try a dropout of 1
             line = f"rotawatt.run(scenario, '{method}', runs={runs}, workers=1, mission_only=scenario.maintained)"
             now, before = side_by_side(*(partial(work, line) for work in works), repeats=2)
             report(f"{method} over 0.2, {name}", before / now, at_least=target, note=speeds(runs, now, before))
-        use("load_example('wearing-shelf').replace({'mission.duration': 43_800})")
+
+
+def studies() -> None:
+    with both_releases() as works:
+        use(works, "load_example('wearing-shelf').replace({'mission.duration': 43_800})")
         for work in works:
             work("rotawatt.report(scenario, runs=100, workers=1)")  # for the imports and the kernels
         for study, example, target in (("report", "wearing-shelf", 2), ("advise", "rack-shelf", 10)):
-            use(f"load_example('{example}')")
+            use(works, f"load_example('{example}')")
             now, before = (seconds(partial(work, f"rotawatt.{study}(scenario, workers=1)")) for work in works)
             report(f"{study} over 0.2, {example}", before / now, at_least=target, note=f"{now:.1f} and {before:.1f} s")
 
@@ -184,7 +195,9 @@ def kernels(runs: int = 100_000) -> None:
         report(f"the {engine.kernel_for(scenario)} kernel over the walk", walk / special, at_least=5, note=note)
 
 
-PARTS = {part.__name__: part for part in (bare_simpy, repyability, channels, strategy, modes, kernels, release)}
+PARTS = {
+    part.__name__: part for part in (bare_simpy, repyability, channels, strategy, modes, kernels, release, studies)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:
