@@ -186,7 +186,7 @@ def _break_even(bench: Bench, turns: Turns) -> Estimate | None:
     low, high = (given, _RISKS[1]) if turns.pays else (_RISKS[0], given)
     if low >= high or (gain(low).low <= NEGLIGIBLE and not turns.pays) or gain(high).low > 0:
         return None
-    while high > (2 if turns.still.costly else 1.15) * low:
+    while high > (2 if bench.costly else 1.15) * low:
         middle = math.sqrt(low * high)
         low, high = (middle, high) if gain(middle).value > 0 else (low, middle)
     above, below = gains[low].value, gains[high].value

@@ -171,7 +171,11 @@ def _refine(bench: Bench, scenario: Scenario, tried: dict[float, Trial]) -> None
     if best.costly:  # a fine ladder pays only between two rungs that are clearly worse
         steep = all(gain and gain.low > 2 * AS_WELL for gain in gains)
     if steep:
-        tried |= _screen(bench, scenario, _ladder(_FINE, below, above)[1:], _SECOND_LOOK)
+        fine = _ladder(_FINE, below, above)[1:]
+        half = _screen(bench, scenario, fine[1::2], _SECOND_LOOK)
+        risks = [trial.risk for trial in half.values()]
+        level = len(risks) > 2 and best.score.sampled and max(risks) < (1 + 2 * AS_WELL) * min(risks)
+        tried |= half | _screen(bench, scenario, [] if level else fine[::2], _SECOND_LOOK)
     elif not best.costly:
         levels = _levels(tried)
         tried |= _screen(bench, scenario, sorted(levels, key=levels.__getitem__)[:3], _SECOND_LOOK)
