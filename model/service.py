@@ -280,8 +280,9 @@ class ServiceTally:
         columns, duration = self.columns, scenario.mission.duration
         peak = scenario.load(max(scenario.demand_range))
         wait = max(scenario.longest_wait, *(_LONG * hours for _, hours in scenario.outage_kinds), 0)
-        counts = (REPLACEMENTS, STARTS, VISITS, *range(FIRST_CAUSE, FIRST_DOWNTIME))
-        means: dict[str, Estimate | None] = {COLUMNS[column]: columns.mean_count(column) for column in counts}
+        together = dict.fromkeys((REPLACEMENTS, STARTS), scenario.converter.channels)  # as after a shock or a dead feed
+        together |= dict.fromkeys((VISITS, *range(FIRST_CAUSE, FIRST_DOWNTIME)), 1)
+        means: dict[str, Estimate | None] = {COLUMNS[one]: columns.mean_count(one, together[one]) for one in together}
         # Many short outages must not hide that no long wait was drawn.
         means["hours_down"] = hours = columns.mean_amount(HOURS_DOWN, duration, wait)
         means["hours_on_battery"] = columns.mean_amount(HOURS_ON_BATTERY, duration, min(wait, scenario.full_charge))

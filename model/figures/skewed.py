@@ -56,9 +56,9 @@ class Columns:
         mean = self._gamma(column, max(float(unseen), min(possible, ceiling)))
         return Estimate(mean.value, mean.low, min(mean.high, ceiling))
 
-    def mean_count(self, column: int) -> Estimate:
-        """The mean of a count of events."""
-        return self._gamma(column, max(1.0, float(self.largest[column])))
+    def mean_count(self, column: int, together: int = 1) -> Estimate:
+        """The mean of a count of events, of which so many may come `together`."""
+        return self._gamma(column, max(together, float(self.largest[column])))
 
     def mean_level(self, column: int) -> Estimate | None:
         """The mean of a quantity that most histories have nearly alike, allowing for odd ones that were not drawn."""

@@ -10,6 +10,7 @@ import numpy as np
 from rotawatt.model.figures.estimate import Z
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.result import Result
+from rotawatt.model.scenario import Scenario
 from rotawatt.model.system.outages import OutageSample
 from rotawatt.model.system.sections import Element
 from rotawatt.model.system.stand_in import dropouts, outages_and_unavailability, spread
@@ -61,9 +62,23 @@ def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> l
 
 def share_of_firsts(solved: Result) -> float:
     """The least share of a converter's outages that do not follow closely on another, as at each peak of one repair."""
-    if not (solved.outages and solved.outages.low and 0 < solved.unreliability.high < 0.5):
+    if not (solved.outages and solved.outages.low and solved.unreliability.high):
         return 1.0
-    return min(1.0, -math.log1p(-solved.unreliability.high) / solved.outages.low)
+    if solved.unreliability.high < 0.5:
+        return min(1.0, -math.log1p(-solved.unreliability.high) / solved.outages.low)
+    return 1 / _dispersion(solved.scenario)
+
+
+def _dispersion(scenario: Scenario) -> float:
+    """The variance of the outages in a mission over their mean, as far as it clearly passes 1.
+
+    Where bunches come at random, it is at least their mean size.
+    """
+    from rotawatt.solvers.converter.fast import engine as fast
+
+    runs = round(np.clip(_STEPS / fast.cost(scenario, scenario.mission.duration, common=True), 100, 10_000))
+    counts = np.diff(fast.outages(scenario, 0, 0, runs)[0], prepend=0)
+    return max(1.0, float(counts.var() / (counts.mean() or 1)) / (1 + Z * math.sqrt(2 / runs)))
 
 
 def _weighted(solved: Result, wanted: int, steps: float, seed: int) -> Floats:

@@ -238,3 +238,9 @@ def test_short_calls_on_the_battery_do_not_hide_a_long_one_that_was_not_drawn():
     missions = np.zeros((100, len(service.COLUMNS)))
     missions[:60, service.HOURS_ON_BATTERY] = 0.01
     assert service.ServiceTally.of(missions).figures(scenario).on_battery.high * 8760 > 0.006 + 0.04
+
+
+def test_no_start_in_a_sample_allows_for_a_dead_feed_that_was_not_drawn():
+    """An outage in one mission of 100 stays away from 13% of samples of 200, and then six channels start."""
+    scenario = converter(6, 0, 1, feeds={"A": {"outage_rate": 0.01 / 8760, "outage_time": 1}})
+    assert service.ServiceTally.of(np.zeros((200, len(service.COLUMNS)))).figures(scenario).starts.high > 0.06

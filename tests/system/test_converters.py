@@ -104,6 +104,16 @@ def test_outages_that_come_back_at_each_peak_of_one_repair():
     assert result.unreliability.value == pytest.approx(failed, rel=0.25, abs=0)
 
 
+def test_bunches_of_outages_in_converters_that_nearly_always_have_some():
+    """As above, with two repairs in a mission. Plain histories take the converters' own outages, and judge."""
+    profile = {"demand": {"step": 1, "values": [0.4] * 11 + [1]}}
+    tables = {"maintenance": {"repair_time": 48}, "profile": profile, "sleep": {"load": 0.1}}
+    shelf = {"converter": converter(2, 0, 0, 5e-4, 2000, **tables)}
+    system = make("a or b", 2000, a=shelf, b=shelf)
+    plain, rare = (run_system(system, method, runs=2000, mission_only=True) for method in ("fast", "rare"))
+    assert rare.unreliability.low < plain.unreliability.value < rare.unreliability.high
+
+
 def test_the_tolerated_gap_meets_the_true_lengths_of_outages():
     """The second failure leaves an even share of the first one's fixed repair, so a quarter outlast 3/4 of it."""
     shelf = {"converter": converter(1, 1, 0, 1e-6, maintenance={"repair_time": 8})}
