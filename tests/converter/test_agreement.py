@@ -27,7 +27,7 @@ def figures(result):
     if service:
         counts = {name: getattr(service, name) for name in ("outages", "replacements", "starts")}
         counts |= service.outage_causes or {}
-        found |= {name: (count, 2) for name, count in counts.items() if count}
+        found |= {name: (count, max(2, count.value)) for name, count in counts.items() if count}
         found |= {"unavailability": (service.unavailability, 1)} if service.unavailability else {}
         found |= {"energy": (service.energy_lost, service.energy_lost.value)} if service.energy_lost else {}
     return found
