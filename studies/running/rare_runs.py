@@ -170,6 +170,8 @@ def _sample(question: Question, plan: Plan, budget: Budget) -> Gathered[Scores]:
             return math.inf
         if found * found * spent > 2 * question.rival:
             raise LimitError("plain histories are tighter for the same work")
+        if by_default and total.runs < 2 * usual and not all(map(total.trusted, columns.values())):
+            return math.inf  # a study's side figures get one more try
         if by_default and found < math.inf and (total.runs >= usual or (spent >= _USUAL and found <= fair)):
             return 0.0
         return found

@@ -240,3 +240,18 @@ def test_the_early_curve_allows_for_what_the_end_cannot_show(seed):
     early = Judge("rare", Sampling(seed=seed)).scores([scenario], 0.25)[0].result.points[50]
     plain = rotawatt.run(scenario, "fast", runs=200_000, mission_only=True).points[50]
     assert early[3] >= plain[2] > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_harmless_looking_state_that_ends_in_a_dropout(seed):
+    """The poor spare is on only after the good channel has failed. Far from a shortage, it then fails within weeks.
+
+    Either failure is a dropout with 0.1. The poor one may also fail within the 10 h of the first one's repair.
+    """
+    tables = {"switching": {"dropout": 0.1}, "maintenance": {"repair_time": 10}}
+    scenario = converter(1, 0, 1, [1e-9, 1e-3], **tables)
+    early = -math.expm1(-1e-3 * 10)
+    later = 1 - early - 1000 / 8760 * -math.expm1(-8.76)
+    truth = 1e-9 * 8760 * (0.1 + 0.9 * (early + 0.1 * later))
+    found = Judge("rare", Sampling(seed=seed)).scores([scenario])[0].result.unreliability
+    assert_agrees(found, truth, widest=0.05 * truth)

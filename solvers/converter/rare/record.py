@@ -24,7 +24,8 @@ class Situation:
     """What `situation.assess` finds of a state."""
 
     damage: np.uint64  # a hash of the counts: what is out, and what is under way
-    key: np.uint64  # of those and of the graded hazards
+    hazards: int  # the grade of all sources' rate together
+    key: np.uint64  # of both, and of the graded dangers
     danger: float  # roughly, the probability of an outage before help comes
     after_a_loss: float  # the same, with one channel fewer
     end: float  # of the step from here

@@ -45,7 +45,8 @@ def assess(w: World, tables: Floats, tree: Tree) -> None:
     found.end = w.duration if end > w.duration * (1 - 1e-11) else end
 
     found.damage = _damage(w, tree)
-    found.key = branch(branch(found.damage, grade(rate, 4)), grade(found.danger, 2 if w.stock == math.inf else 3))
+    found.hazards = grade(rate, 4)
+    found.key = branch(branch(found.damage, found.hazards), grade(found.danger, 2 if w.stock == math.inf else 3))
     found.key = branch(found.key, grade(stock_danger, 3))
 
 

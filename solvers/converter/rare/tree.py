@@ -171,7 +171,7 @@ def _survives_window(w: World, tree: Tree, windows: Windows, pool: Pool) -> bool
         return True
     if not mine.is_root and _is_trunks(w, tree, windows):
         return False
-    place = cell_for(windows, _cell_key(w, tree), found.damage, mine.weight, found.danger)
+    place = cell_for(windows, tree, _cell_key(w, tree), found.damage, mine.weight, found.danger)
     wanted = copies(windows, place, found.damage, mine.weight, found.danger, 1.0)
     if wanted < _LIGHT and not (mine.is_root and w.s.now == 0):
         if next_uniform(tree) >= wanted / _SURVIVING:
@@ -292,7 +292,7 @@ def _offshoots(
         return
     key = branch(key, (grade(danger, 2) * 1024 + grade(probability, 4)) * 4096 + kind)
     family = branch(found.damage, kind)
-    place = cell_for(windows, key, family, weight, danger)
+    place = cell_for(windows, tree, key, family, weight, danger)
     mean = copies(windows, place, family, weight, danger, max(tree.balanced_share, probability)) * mine.thinning
     count = int(mine.credit + mean)
     mine.credit += mean - count

@@ -10,6 +10,7 @@ from typing import Annotated
 import numpy as np
 
 from rotawatt.solvers.converter.rare.record import AIMS, NODES, Tree
+from rotawatt.solvers.converter.rare.situation import grade
 from rotawatt.solvers.converter.walk.world import NONE
 from rotawatt.solvers.draws import branch
 from rotawatt.solvers.jit import helper, inlined
@@ -22,6 +23,7 @@ FAMILIES = 1 << 10
 _MOST_COPIES = 8.0  # at one go
 _SLIGHT = 1e-3  # of the lightest branch: such a weight gets no cell of its own
 _UNWANTED = 1e-5  # branches
+_OCTAVES = 10  # of weight, in a coarse cell
 
 
 class Cell:
@@ -81,14 +83,16 @@ def is_common(windows: Windows, key: np.uint64) -> bool:
 
 
 @inlined
-def cell_for(windows: Windows, key: np.uint64, family: np.uint64, weight: float, danger: float) -> int:
-    """Branches whose danger is too slight to matter share one cell for their family. They may matter otherwise.
+def cell_for(windows: Windows, tree: Tree, key: np.uint64, family: np.uint64, weight: float, danger: float) -> int:
+    """Branches whose danger is too slight to matter share fewer cells, which ignore the danger and the time.
 
-    The danger can be far too low, as it is for spares that die young. What the family has scored corrects for that.
+    They may matter otherwise, as by a dropout. So those cells go by the weight, and heavy branches cannot starve light
+    ones. The danger can be far too low, as for spares that die young; what the family has scored corrects for that.
     """
     risk = weight * danger
     finely = risk > _SLIGHT * windows.lightest or risk * _worth(windows, family) > _UNWANTED
-    return find(windows, key if finely else branch(family, 0), family, weight * windows.learning)
+    coarse = branch(branch(family, tree.situation.hazards), grade(weight, _OCTAVES))
+    return find(windows, key if finely else coarse, family, weight * windows.learning)
 
 
 @helper
