@@ -70,13 +70,14 @@ class Converters:
         """A row per history: the start and the end of each outage of element `number` in turn, and then inf."""
         from rotawatt.solvers.converter.fast import engine
 
-        ends, outages = engine.outages(self.scenarios[number], self._seed(number, 0), first, count)
-        counts = np.diff(ends, prepend=0)
+        totals, outages = engine.outages(self.scenarios[number], self._seed(number, 0), first, count)
+        counts = np.diff(totals, prepend=0)
         limits.require(counts.max(), limits.CONVERTER_RENEWALS, "outages of one converter in a history")
         table = np.full((count, counts.max(), 2), math.inf)
         table[np.arange(counts.max()) < counts[:, None]] = outages
-        starts = table[:, :, 0]
-        table[:, :, 1] = np.maximum(table[:, :, 1], starts * (1 + 4 * TIE) + self.elements[number].dropout_length)
+        starts, ends = table[:, :, 0], table[:, :, 1]
+        least = np.where(ends == starts, self.elements[number].dropout_length, 0.0)
+        table[:, :, 1] = np.maximum(ends, starts * (1 + 4 * TIE) + least)
         return table.reshape(count, -1)
 
     def one_by_one(self, history: int, number: int) -> Iterator[float]:

@@ -54,9 +54,11 @@ def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> l
         if not shares.any() or math.isinf(misfit := _misfit(lengths, shares, solved)):
             raise MethodError("its histories had too few outages", "use --method fast")
         kept = shares > 0
-        sample = OutageSample(starts[kept], np.maximum(lengths[kept], element.dropout_length), shares[kept], horizon)
+        lasting = np.where(lengths == 0, element.dropout_length, lengths)
+        sample = OutageSample(starts[kept], lasting[kept], shares[kept], horizon)
+        covered = 2 * dropouts(solved) * element.dropout_length / horizon  # outages within a dropout are counted apart
         noise = Z / math.sqrt(_effective(shares))
-        found.append(Drawn(sample, max(spread(outages), misfit, noise)))
+        found.append(Drawn(sample, max(spread(outages), misfit, noise) + covered))
     return found
 
 

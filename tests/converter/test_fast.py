@@ -52,3 +52,14 @@ def test_only_simpy_takes_a_policy():
     assert rotawatt.run(converter(), policy=lambda now: None, runs=10).method == "des"
     with pytest.raises(MethodError, match="use the des method"):
         rotawatt.run(converter(), "fast", policy=lambda now: None)
+
+
+def test_a_tick_that_comes_only_after_a_failure_has_shortened_the_period():
+    """The first period ends after `until`, and the second does not. The exact engine is the judge."""
+    tables = {
+        "switching": {"on_failure": 0.02, "off_failure": 0.02},
+        "rotation": {"period": [5000, 100], "until": 4000},
+    }
+    scenario = converter(duration=5000, **tables)
+    sampled, solved = (rotawatt.run(scenario, method, runs=20_000, mission_only=True) for method in ("fast", "exact"))
+    assert_agrees(sampled.unreliability, solved.unreliability.value)

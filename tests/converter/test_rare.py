@@ -255,3 +255,31 @@ def test_a_harmless_looking_state_that_ends_in_a_dropout(seed):
     truth = 1e-9 * 8760 * (0.1 + 0.9 * (early + 0.1 * later))
     found = Judge("rare", Sampling(seed=seed)).scores([scenario])[0].result.unreliability
     assert_agrees(found, truth, widest=0.05 * truth)
+
+
+def test_one_failure_and_then_every_start_fails():
+    """An outage takes a failure and three failed starts, of which the last of 260 ticks may have brought some."""
+    tables = {"switching": {"on_failure": 0.01}, "rotation": {"period": 168, "clock": "fixed"}}
+    scenario = converter(1, 0, 3, 1e-9, 43_800, maintenance={"repair_time": 8}, **tables)
+    # A tick loses k spares with 0.01^k, and a failure within the next 8 h then needs 3 - k failed starts.
+    truth = 1e-9 * (43_800 + 260 * 8 * (0.99 + 0.99 + 1 - (1 - 0.99))) * 0.01**3
+    assert_agrees(
+        Judge("rare", Sampling(seed=0)).scores([scenario])[0].result.unreliability, truth, widest=0.05 * truth
+    )
+
+
+def test_an_old_spare_beside_two_new_channels():
+    """A new channel wears out, and the spare fails to start or, at its age, within the 24 h of the repair.
+
+    Or the old one wears out later, and the repaired one fails to start.
+    """
+    tables = {"switching": {"on_failure": 0.01}, "maintenance": {"repair_time": 24}}
+    scenario = wearing(2, 0, 1, wear={"life": 1e5, "shape": 6}, **tables).replace({"channel.age": [0, 0, 110_000]})
+    life = stats.weibull_min(6, scale=1e5)
+
+    def density(time):
+        repair, rest = (life.sf(110_000 + min(hours, 8760 - time)) / life.sf(110_000) for hours in (24, 8760))
+        return 2 * life.pdf(time) * (1 - 0.99 * repair + 0.99 * (repair - rest) * 0.01)
+
+    truth = integrate.quad(density, 0, 8760, points=[8736], epsabs=0)[0]
+    assert_agrees(rotawatt.run(scenario, mission_only=True).unreliability, truth, widest=0.05 * truth)

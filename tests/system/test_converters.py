@@ -114,6 +114,14 @@ def test_bunches_of_outages_in_converters_that_nearly_always_have_some():
     assert rare.unreliability.low < plain.unreliability.value < rare.unreliability.high
 
 
+@pytest.mark.parametrize("method", ["fast", "rare"])
+def test_a_slow_start_lengthens_dropouts_alone(method):
+    """A single channel has no spare to start. It is out for λτ / (1 + λτ) of the time."""
+    tables = {"maintenance": {"repair_time": 2}, "switching": {"start_time": "20 h", "hold_up": "1 h"}}
+    system = make("a", 8760, a={"converter": converter(1, 0, 0, 1e-3, **tables)})
+    assert_agrees(run_system(system, method, runs=1000, mission_only=True).unavailability, 2e-3 / 1.002)
+
+
 def test_the_tolerated_gap_meets_the_true_lengths_of_outages():
     """The second failure leaves an even share of the first one's fixed repair, so a quarter outlast 3/4 of it."""
     shelf = {"converter": converter(1, 1, 0, 1e-6, maintenance={"repair_time": 8})}
