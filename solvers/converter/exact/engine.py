@@ -34,7 +34,7 @@ def obstacle(scenario: Scenario) -> str | None:
     if unknown := features.beyond(scenario, features.MARKOV):
         return ", ".join(unknown)
     if scenario.repaired and scenario.maintenance.repair == "fixed":
-        return 'a fixed maintenance.repair_time (it needs repair = "exponential")'
+        return 'maintenance.repair = "fixed" (it needs repair = "exponential")'
     for name, feed in scenario.feeds.items():
         if feed.generator and (feed.generator.start_time or feed.generator.fuel < math.inf):
             return f"the start_time or the fuel of feeds.{name}.generator"
