@@ -119,7 +119,7 @@ def test_a_billion_ticks_act_like_a_rate():
     ("changes", "words"),
     [
         ({"wear": {"life": 1e4, "shape": 2}}, "wear"),
-        ({"maintenance.repair_time": 5}, "repair_time"),
+        ({"maintenance.repair_time": 5}, "maintenance.repair"),
         ({"rotation": {"period": 5, "timetable": [[1, 2, 3, 4, 5]]}}, "timetable"),
     ],
 )

@@ -86,8 +86,8 @@ def is_common(windows: Windows, key: np.uint64) -> bool:
 def cell_for(windows: Windows, tree: Tree, key: np.uint64, family: np.uint64, weight: float, danger: float) -> int:
     """Branches whose danger is too slight to matter share fewer cells, which ignore the danger and the time.
 
-    They may matter otherwise, as by a dropout. So those cells go by the weight, and heavy branches cannot starve light
-    ones. The danger can be far too low, as for spares that die young; what the family has scored corrects for that.
+    They may lead to an outage that is no shortage. So those cells go by the weight, and heavy branches cannot starve
+    light ones. The danger can be far too low, as for spares that die young; the family's scores correct for that.
     """
     risk = weight * danger
     finely = risk > _SLIGHT * windows.lightest or risk * _worth(windows, family) > _UNWANTED
