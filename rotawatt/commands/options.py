@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypedDict
 
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 
 def option(value: str, about: str, *names: str, read: Callable[[str], float] | None = None) -> Any:
     """An option whose help calls its value `value`. `read` takes a number as a file may give it, as "7 d" or "1%"."""
-    return typer.Option(*names, metavar=value, help=about, parser=read and partial(_parsed, read))
+    return typer.Option(*names, metavar=value, help=about, parser=read and (lambda text: _parsed(read, text)))
 
 
 def _parsed(read: Callable[[str], float], text: str) -> float:
