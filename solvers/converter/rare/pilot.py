@@ -122,7 +122,7 @@ class Plan:
         usual = max(usual, effort.steps(scenario, duration), 500)
         tree.allowance = min(_ALLOWANCE * usual, _LARGEST_TREE / self.size)
         need = max(level.need for level in (*schedule.first, *schedule.later))
-        tree.fewest = min(need, scenario.throttle.minimum) if scenario.throttle else need
+        tree.fewest = int(min(need, scenario.fewest_throttled))
         spares = max(layout.channels - int(tree.fewest), 0)
         steepest = max((8 if law.knots else law.shape for mode in modes for law in mode.laws), default=1)
         parts = round(min(3 + 1.5 * spares * max(steepest, 1), _MOST_PARTS))  # by the power of the time left
@@ -132,7 +132,7 @@ class Plan:
         spares_die_young = layout.cold and all(mode.ageing or not mode.while_on for mode in modes)
         tree.repair_step = scenario.usual_wait / (parts if spares_die_young else min(2 + spares // 2, 12))
         tree.order_step = upkeep.lead_time / min(2 + spares + upkeep.stock, 16)
-        capacity = scenario.reserve * layout.needed
+        capacity = scenario.full_charge
         tree.charge_step = min(max(min(tree.repair_step, tree.step), capacity / _MOST_CHARGES), capacity / 4)
         tree.balanced_share = 1 / max(parts * sources, 1)
 
