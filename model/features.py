@@ -69,7 +69,7 @@ UNLIKE_OR_UNSTEADY = (
 )
 """The rules that his formulas refuse, as they leave no one rate for all channels and times. Others are left out."""
 
-SKIPPABLE = (*_WITH_A_PAST, "maintenance.detection", "[rotation.timetable]")
+SKIPPABLE = (*_WITH_A_PAST, "maintenance.detection")
 """Between two events that end a jump of the walk, these add only to exposures, hours, starts and energy."""
 
 _SEEN_BY_A_POLICY = ("switching.off_failure", "channel.age", "channel.self_heating", "profile.")

@@ -64,7 +64,8 @@ class About:
 
     `better` is MORE, LESS, or 0 where it depends. `usual` is the range that real designs have. `per_channel` allows a
     list with a value per channel. `words` puts each choice in words. `basic` says that whatever method knows the key's
-    table knows the key too, or else knows the choices listed; any other, once set, must be on a method's allow-list.
+    table honours the key, or the choices listed, or else refuses it by itself; tests/converter/test_basic_keys.py holds
+    that. Any other key, once set, must be on a method's allow-list.
     `stated` has a report state the key even at its default, where it has an effect.
     """
 
