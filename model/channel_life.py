@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,6 @@ class ChannelLife(NamedTuple):
     b10: float
     mean: float
     shares: Mapping[str, float]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"b10": self.b10, "mean": self.mean, "shares": dict(self.shares)}
 
 
 @remembered

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar, cast
 
 from rotawatt.model.channel_life import ChannelLife, channel_life
 from rotawatt.model.figures.doubt import Doubt
@@ -32,15 +32,6 @@ class Dependence(NamedTuple):
     value: float
     unreliability: Estimate
     unavailability: Estimate | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        figures = self.unreliability.to_dict(), self.unavailability and self.unavailability.to_dict()
-        return dict(zip(self._fields, (self.key, self.value, *figures), strict=True))
-
-    @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> "Dependence":
-        down = data["unavailability"] and Estimate(**data["unavailability"])
-        return cls(data["key"], data["value"], Estimate(**data["unreliability"]), down)
 
 
 class _OfService(Generic[Figure]):

@@ -8,14 +8,16 @@ import numpy as np
 
 from rotawatt.model.answer import summary
 from rotawatt.model.figures.doubt import doubt_record, recorded_doubts
-from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.figures.stamp import stamped
+from rotawatt.model.figures.stamp import recorded, revived, stamped
 from rotawatt.model.figures.summary import Summary, Viewable
 from rotawatt.model.findings import CURVE_COLUMNS, Dependence, Findings
 from rotawatt.model.remarks import idle_remarks
 from rotawatt.model.scenario import Scenario
-from rotawatt.model.service import Service, service_record
+from rotawatt.model.service import FIGURES, Service
+
+_HOW = ("method", "runs", "seed", "partial", "mission_only", "precision", "policy")
+_OWN_FIGURES = ("unreliability", "mttf", "gamma_life", "causes", "if_faultless")
 
 
 def gives_no(why: str, *figures: str) -> str:
@@ -73,60 +75,32 @@ class Result(Findings, Viewable):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` gives it."""
-        figures = {name: getattr(self, name) for name in ("unreliability", "mttf", "gamma_life")}
         inputs: dict[str, Any] = {"scenario": self.scenario.to_dict()}
         inputs |= dict(zip(("method", "runs"), self.asked or (), strict=False))
         inputs |= {"precision": self.precision, "mission_only": self.mission_only}
-        record: dict[str, Any] = {
-            "method": self.method,
-            "runs": self.runs,
-            "seed": self.seed,
-            "partial": self.partial,
-            "mission_only": self.mission_only,
-            "precision": self.precision,
-            "policy": self.policy,
-            **{name: figure and figure.to_dict() for name, figure in figures.items()},
-            **service_record(self.service),
-            "causes": self.causes and {cause: mean.to_dict() for cause, mean in self.causes.items()},
-            "channel_life": (life := self.channel_life) and life.to_dict(),
-            "depends_on": [one.to_dict() for one in self.depends_on],
-            "if_faultless": self.if_faultless and self.if_faultless.to_dict(),
-            "verdict": " ".join(self.summary().answer),
-            "notes": list(self.notes),
-            "details": list(self.details),
-            **doubt_record(self.doubts),
-            "inputs": inputs,
-            "curve": {"reliability": (1 - self.points[:, 1]).tolist()}
-            | dict(zip(CURVE_COLUMNS, self.points.T.tolist(), strict=True)),
-            "states": self.state_points and {name: column.tolist() for name, column in self.state_points.items()},
-        }
-        return stamped(record)
+        record = {name: getattr(self, name) for name in (*_HOW, *_OWN_FIGURES, "channel_life", "depends_on")}
+        record |= {name: self.service and getattr(self.service, name) for name in FIGURES}
+        record |= {"verdict": " ".join(self.summary().answer), "notes": self.notes, "details": self.details}
+        curve = {"reliability": 1 - self.points[:, 1], **dict(zip(CURVE_COLUMNS, self.points.T, strict=True))}
+        record |= {**doubt_record(self.doubts), "curve": curve, "states": self.state_points}
+        return stamped({**recorded(record), "inputs": inputs})
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> "Result":
         """The result that `to_dict` described."""
         inputs = data["inputs"]
         scenario = Scenario.as_stored(inputs["scenario"])
+        how = {**inputs, **data}  # earlier releases had some of it only among the inputs
         return cls(
+            **{name: how[name] for name in _HOW if name in how},
+            **{name: revived(data[name]) for name in _OWN_FIGURES if name in data},
             scenario=scenario,
             service=Service.from_record(data, scenario),
-            method=data["method"],
-            unreliability=Estimate(**data["unreliability"]),
-            mttf=data["mttf"] and Estimate(**data["mttf"]),
-            gamma_life=data["gamma_life"] and Estimate(**data["gamma_life"]),
             points=np.array([data["curve"][name] for name in CURVE_COLUMNS], float).T,
-            causes=data["causes"] and {cause: Estimate(**mean) for cause, mean in data["causes"].items()},
             state_points=data["states"] and {name: np.array(column) for name, column in data["states"].items()},
-            runs=data["runs"],
-            seed=data["seed"],
-            partial=data["partial"],
             notes=tuple(data["notes"]),
             doubts=recorded_doubts(data),
             details=tuple(data.get("details", ())),
-            depends_on=tuple(map(Dependence.from_dict, data.get("depends_on", ()))),
-            if_faultless=Estimate(**data["if_faultless"]) if data.get("if_faultless") else None,
-            mission_only=inputs.get("mission_only", False),
-            precision=inputs.get("precision"),
+            depends_on=tuple(Dependence(**revived(one)) for one in data.get("depends_on", ())),
             asked=(inputs["method"], inputs.get("runs")) if "method" in inputs else None,
-            policy=data.get("policy"),
         )

@@ -6,28 +6,17 @@ from dataclasses import MISSING, dataclass, fields
 from typing import Any, Self
 
 from rotawatt.model.values.errors import InputError, shown, suggest
-from rotawatt.model.values.spec import as_celsius, as_span, key_name, whole
-
-_FLAGS = dict.fromkeys(["true", "yes", "on", "1", "1.0"], True) | dict.fromkeys(
-    ["false", "no", "off", "0", "0.0"], False
-)
-
-
-def _as_flag(value: object) -> bool:
-    if (flag := _FLAGS.get(str(value).lower())) is None:
-        raise InputError("must be true or false")
-    return flag
-
+from rotawatt.model.values.spec import as_celsius, as_flag, as_span, checked, key_name, whole
 
 _READERS: dict[str, Callable[[object], Any]] = {
     "hours": as_span,
-    "failed": _as_flag,
+    "failed": as_flag,
     "count": whole(0, 10**9),
     "entered": as_span,
     "failed_after": as_span,
     "cause": str,
     "temperature": as_celsius,
-    "retired": _as_flag,
+    "retired": as_flag,
 }
 
 
@@ -67,12 +56,8 @@ class FieldRecord:
             name = key if key in _READERS else key_name(key)
             if name not in _READERS:
                 raise InputError(f"{shown(key)}: unknown key; {suggest(name, _READERS)}")
-            if value is None or (isinstance(value, float) and math.isnan(value)):
-                continue
-            try:
-                values[name] = _READERS[name](value)
-            except InputError as error:
-                raise InputError(f"{name} = {shown(value)}: {error}") from None
+            if not (value is None or (isinstance(value, float) and math.isnan(value))):
+                values[name] = checked(name, value, _READERS[name])
         for name in ("hours", "failed"):
             if name not in values:
                 raise InputError(f"{name}: is required")

@@ -11,6 +11,7 @@ from rotawatt.model.figures.doubt import Doubt
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.figures.skewed import Columns
+from rotawatt.model.figures.stamp import revived
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.units import YEAR
 
@@ -54,11 +55,9 @@ _NEVER = Estimate(0.0, 0.0, 0.0)
 FIGURES = (
     *("unavailability", "availability", "minutes_down_a_year", "outages", "outages_a_year", "outage_length"),
     *("time_between_outages", "replacements", "starts", "visits", "energy_lost", "on_battery", "throttled"),
-    *("unserved", "energy_not_served", "cost"),
+    *("unserved", "energy_not_served", "cost", "outage_causes", "outage_shares", "downtime_causes", "cost_parts"),
 )
-"""The estimates of a `Service`, by their JSON keys."""
-
-_SPLITS = ("outage_causes", "outage_shares", "downtime_causes", "cost_parts")
+"""The estimates of a `Service`, and their parts, by their JSON keys."""
 
 
 @dataclass(frozen=True)
@@ -184,21 +183,9 @@ class Service:
 
     @classmethod
     def from_record(cls, data: Mapping[str, Any], scenario: Scenario) -> "Service | None":
-        """The figures that `service_record` described; None if `data` has none."""
-        found: dict[str, Any] = {}
-        for name in (one.name for one in fields(cls)[1:] if data.get(one.name)):
-            saved = data[name]
-            found[name] = {key: Estimate(**one) for key, one in saved.items()} if name in _SPLITS else Estimate(**saved)
+        """From the record of a result; None if that has no such figures."""
+        found = {one.name: revived(data[one.name]) for one in fields(cls)[1:] if data.get(one.name)}
         return cls(scenario, **found) if found else None
-
-
-def service_record(service: Service | None) -> dict[str, Any]:
-    """The JSON keys of the service figures, which are all null without them."""
-    found = {name: (figure := service and getattr(service, name)) and figure.to_dict() for name in FIGURES}
-    for name in _SPLITS:
-        parts = service and getattr(service, name)
-        found[name] = parts and {cause: part.to_dict() for cause, part in parts.items()}
-    return found
 
 
 def _total(parts: Collection[Estimate]) -> Estimate:

@@ -1,11 +1,11 @@
 """Studies that were saved as JSON."""
 
-import math
 from typing import Any
 
 import pandas as pd
 
 from rotawatt.model.figures.estimate import Estimate
+from rotawatt.model.figures.stamp import revived
 from rotawatt.model.figures.study import Study, columns
 from rotawatt.model.figures.summary import Summary, frame_rows
 from rotawatt.model.result import Result
@@ -36,24 +36,13 @@ def load_study(path: FileName) -> Study:
 def _study(data: dict[str, Any]) -> Study:
     """A file without `study`, such as what `--json` prints, shows as its verdict and its rows."""
     saved = data.pop("study", {})
-    rows = _frame(_revived(data.pop("rows")))
+    rows = _frame(revived(data.pop("rows")))
     view = Summary(**saved["view"]) if saved else Summary("", [frame_rows(rows)], data["notes"], [data["verdict"]])
     results = {name: Result.from_dict(result) for name, result in saved.get("results", {}).items()}
-    answer = {key: _revived(value) for key, value in data.items() if key not in ("format", "version")}
+    answer = {key: revived(value) for key, value in data.items() if key not in ("format", "version")}
     if "scenario" in answer:
         answer["scenario"] = Scenario.from_dict(data["scenario"])
     return Study.of(saved.get("kind", ""), rows.reindex(columns=saved.get("columns")), view, answer, results)
-
-
-def _revived(value: Any) -> Any:
-    """`value` with its estimates and infinities, which JSON holds as tables and as text."""
-    if isinstance(value, list):
-        return [_revived(item) for item in value]
-    if isinstance(value, dict):
-        if value.keys() == {"value", "low", "high"}:
-            return Estimate(**{end: math.nan if number is None else float(number) for end, number in value.items()})
-        return {key: _revived(item) for key, item in value.items()}
-    return float(value) if value in ("inf", "-inf") else value
 
 
 def _frame(rows: list[dict[str, Any]]) -> pd.DataFrame:

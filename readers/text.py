@@ -11,28 +11,16 @@ from pathlib import Path
 
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, LimitError, shown
-from rotawatt.model.values.notes import collecting, note
+from rotawatt.model.values.notes import note, was_opened
 
 FileName = str | os.PathLike[str]
 
-_opened: ContextVar[list[Path] | None] = ContextVar("opened", default=None)
 _stated: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 # Any more code pages, and a file with a few foreign words is taken for the wrong one.
 _ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251", "cp866")
 _PLAIN = {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", "\u200b": "", "\ufeff": "", "\0": ""}
 _PLAIN |= dict.fromkeys("\u00a0\u202f\u2007\u2009", " ")
-
-
-@contextmanager
-def watching() -> Iterator[None]:
-    """Keep a list of the files read inside, for `files_read`, and the notes on them, for `with_notes`."""
-    token = _opened.set([])
-    try:
-        with collecting():
-            yield
-    finally:
-        _opened.reset(token)
 
 
 @contextmanager
@@ -50,11 +38,6 @@ def file_encoding(name: str | None) -> Iterator[None]:
         _stated.reset(token)
 
 
-def files_read() -> list[Path]:
-    """The files read so far inside `watching`: the inputs that no output may overwrite."""
-    return list(_opened.get() or ())
-
-
 def read_bytes(path: FileName, limit: int = limits.FILE_BYTES, advice: str = "") -> bytes:
     """A file's bytes, if there are no more than `limit`. The `advice` says what to do with a larger one."""
     if re.search(r"[\b\t\n\f\r]", str(path)) and not os.path.lexists(path):
@@ -68,8 +51,7 @@ def read_bytes(path: FileName, limit: int = limits.FILE_BYTES, advice: str = "")
         raise InputError(f"{str(path)!r}: is not a file name") from None
     if len(data) > limit:
         raise LimitError(f"{path}: is larger than the limit of {limit:,} bytes", advice)
-    if (opened := _opened.get()) is not None:
-        opened.append(Path(path))
+    was_opened(Path(path))
     return data
 
 

@@ -14,7 +14,7 @@ from typer.core import TyperCommand, TyperGroup
 from rotawatt import __version__, stopping
 from rotawatt.commands import chain, converter, fit, network, rectifier, start, studies, system, trace
 from rotawatt.commands.common import Verbose, with_common_options
-from rotawatt.readers.text import watching
+from rotawatt.model.values.notes import collecting
 from rotawatt.reports import console
 
 _COMMANDS: dict[str, Sequence[Callable[..., None]]] = {
@@ -105,7 +105,7 @@ def execute(argv: Sequence[str] | None = None) -> int:
     level = log.level
     log.setLevel(logging.INFO)
     try:
-        with stopping.errors_reported(), watching(), stopping.stoppable():
+        with stopping.errors_reported(), collecting(), stopping.stoppable():
             build(next(iter(sys.argv[1:] if argv is None else argv), ""))(args=argv, prog_name="rotawatt")
     except SystemExit as stop:
         if stop.code == 130:  # Typer's word for Ctrl-C

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from rotawatt import stopping
+from rotawatt.model.values.notes import collecting, files_read
 from rotawatt.readers.examples import example_path
-from rotawatt.readers.text import files_read, watching
 from rotawatt.reports import activity, console, files
 
 
@@ -75,7 +75,7 @@ class Script:
         console.show(f"Saved {path}")
 
     def __enter__(self) -> Self:
-        for context in (stopping.errors_reported, watching, stopping.stoppable, stopping.printing, activity.working):
+        for context in (stopping.errors_reported, collecting, stopping.stoppable, stopping.printing, activity.working):
             self._entered.enter_context(context())
         return self
 

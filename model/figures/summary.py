@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
-from unicodedata import combining, east_asian_width
 
 from rotawatt.model.figures.estimate import Estimate
 
@@ -93,19 +92,10 @@ class Viewable(ABC):
 
 def as_text(rows: Rows) -> str:
     """`rows` in columns, for a fixed-width font."""
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(_padded, row, widths)).rstrip() for row in rows)
+    from rich.cells import cell_len, set_cell_size
 
-
-def _padded(text: str, width: int) -> str:
-    return text + " " * (width - _width(text))
-
-
-def _width(text: str) -> int:
-    """The columns that `text` fills: none for an accent, and two for a Chinese character."""
-    if text.isascii():
-        return len(text)
-    return sum(2 if east_asian_width(char) in "WF" else 1 for char in text if not combining(char))
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(set_cell_size, row, widths)).rstrip() for row in rows)
 
 
 def _paragraphs(sentences: Sequence[str]) -> str:

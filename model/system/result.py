@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from rotawatt.model.figures.doubt import Doubt, doubt_record
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.figures.stamp import stamped
+from rotawatt.model.figures.stamp import recorded, stamped
 from rotawatt.model.figures.summary import Summary, Viewable
 from rotawatt.model.findings import CURVE_COLUMNS, Dependence
 from rotawatt.model.system import answer
@@ -131,7 +131,7 @@ class SystemResult(Viewable):
             "elements": [{key: plain(value) for key, value in row._asdict().items()} for row in self.ranking],
             "cut_sets": plain(self.cut_sets),
             "path_sets": plain(self.path_sets),
-            "depends_on": [one.to_dict() for one in self.depends_on],
+            "depends_on": recorded(self.depends_on),
             "exact_figures": list(self.exact_figures),
             **doubt_record(self.doubts),
             **self.summary().record(),

@@ -14,6 +14,9 @@ from rotawatt.model.values.errors import InputError, shown, suggest
 
 Read = TypeVar("Read")
 
+_YES = ("true", "yes", "on", "1", "1.0")
+_NO = ("false", "no", "off", "0", "0.0")
+
 
 def key_name(text: object) -> str:
     """A key or a choice in its one spelling: lower case, with underscores."""
@@ -241,11 +244,10 @@ def checked(name: str, value: object, check: Callable[[object], Read]) -> Read:
         raise InputError(f"{name} = {shown(value)}: {error}") from None
 
 
-def _flag(value: object) -> bool:
-    words = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-    if key_name(value) not in words:
+def as_flag(value: object) -> bool:
+    if (word := str(value).strip().lower()) not in _YES + _NO:
         raise BadValue("must be true or false")
-    return words[key_name(value)]
+    return word in _YES
 
 
 def _schema(kind: str = "number", **bounds: float) -> WithJsonSchema:
@@ -284,7 +286,7 @@ Rate = Annotated[float, BeforeValidator(as_rate), _schema(minimum=0, maximum=10)
 Probability = Annotated[float, BeforeValidator(as_probability), _schema(minimum=0, maximum=1)]
 Level = Annotated[float, BeforeValidator(as_level), _schema(exclusiveMinimum=0, exclusiveMaximum=1)]
 Celsius = Annotated[float, BeforeValidator(as_celsius), _schema(minimum=-200, maximum=250)]
-Flag = Annotated[bool, BeforeValidator(_flag)]
+Flag = Annotated[bool, BeforeValidator(as_flag)]
 Choice = BeforeValidator(key_name)
 
 

@@ -9,7 +9,7 @@ import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import option
 from rotawatt.model.values.errors import InputError, located
-from rotawatt.readers.text import files_read
+from rotawatt.model.values.notes import files_read
 from rotawatt.reports import console, files
 
 

@@ -11,8 +11,7 @@ import rotawatt
 from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError
-from rotawatt.model.values.notes import lines_read, with_notes
-from rotawatt.readers.text import files_read
+from rotawatt.model.values.notes import files_read, lines_read, with_notes
 from rotawatt.reports import console, files
 
 if TYPE_CHECKING:

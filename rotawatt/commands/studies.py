@@ -8,8 +8,7 @@ from rotawatt.commands import options as shared
 from rotawatt.commands.options import argument, option
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, located, shown
-from rotawatt.model.values.notes import lines_read, with_notes
-from rotawatt.readers.text import files_read
+from rotawatt.model.values.notes import files_read, lines_read, with_notes
 from rotawatt.reports import console, files
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from rotawatt.model.figures.stamp import recorded
 from rotawatt.model.figures.study import value_text
 from rotawatt.model.figures.wording import number_text
 from rotawatt.model.scenario import Scenario
@@ -62,4 +63,4 @@ def dropout_notes(trial: Trial, subject: str = "") -> list[str]:
 
 def ends_record(trial: Trial) -> dict[str, Any]:
     """The other end by its JSON key, as `run` gives it."""
-    return {"depends_on": [end.to_dict() for end in trial.result.depends_on]}
+    return {"depends_on": recorded(trial.result.depends_on)}
