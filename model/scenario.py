@@ -66,6 +66,11 @@ class Scenario(Tables):
         equal = not any(map(lists.varies, self.per_channel.values())) and len(self.feeds) < 2
         return equal and not self.shares_units
 
+    @property
+    def drifts(self) -> bool:
+        """Whether it matters which channels are the cold spares. Failures change that, over several lives."""
+        return self.converter.cold > 0 and not self.alike
+
     def check_runnable(self) -> None:
         """Refuse what opens, but cannot be run as it stands, such as a lead time that no stock goes with."""
         if "_unchecked" in vars(self):

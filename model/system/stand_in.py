@@ -82,7 +82,7 @@ def crowded(supply: Supply) -> str | None:
 def _steady(element: Element, duration: float) -> bool:
     """Whether an element is as likely to be out at one time of the mission as at another."""
     if element.converter and element.recovers:
-        settled = _SETTLED * element.converter.maintenance.repair_time <= duration
+        settled = _SETTLED * element.converter.maintenance.repair_time <= duration and not element.converter.drifts
         return settled and not features.beyond(element.converter, features.MEMORYLESS + features.UNEQUAL)
     plain = element.failure_rate is not None and not element.wear and element.detection == 1
     return element.timeless or not element.can_fail or (plain and _SETTLED * element.repair_time <= duration)

@@ -140,7 +140,7 @@ def _starts(scenario: Scenario, length: float) -> Floats:
 def _is_steady(scenario: Scenario) -> bool:
     """Whether the demand settles early and stays, so that the whole second half of the mission shows the worst."""
     quick = 100 * scenario.converter.channels * scenario.maintenance.repair_time < scenario.mission.duration
-    return quick and not features.beyond(scenario, features.MEMORYLESS)
+    return quick and not scenario.drifts and not features.beyond(scenario, features.MEMORYLESS)
 
 
 def _sampled(job: Missions, sampling: Sampling) -> list[Demand]:

@@ -79,6 +79,16 @@ def test_outages_crowd_before_the_same_visit():
         assert_within_a_tenth(result.unavailability, 2e-3**order / (order + 1))
 
 
+def test_outages_crowd_while_the_worse_channel_is_on():
+    """The first channel is on until it fails, and then the second for good. Each converter is out with
+    q·exp(-λt), where q is λτ times the share of failures that short the bus."""
+    rate, repair, duration = 1e-4, 24, 87_600
+    tables = {"common_cause": {"bus_fault": 0.1}, "maintenance": {"repair_time": repair}, "switching": {"dropout": 0}}
+    shelf = {"converter": converter(1, 0, 1, [rate, 1e-9], **tables)}
+    result = run_system(make("a or b", duration, a=shelf, b=shelf), runs=20_000, mission_only=True)
+    assert_within_a_tenth(result.unavailability, (0.1 * rate * repair) ** 2 / (2 * rate * duration))
+
+
 def test_outages_crowd_in_the_same_hot_spell():
     """Two single channels are independent, and each is out with λτ·h(t), where h is 30 for a tenth of the time."""
     hot = 1 / (1 / 298.15 - 8.617333262e-5 * math.log(30)) - 273.15
