@@ -51,10 +51,6 @@ _DAY_FIRST = ("%d %m %Y", "%d %m %y", "%d %m")
 _MONTH_FIRST = ("%m %d %Y", "%m %d %y", "%m %d")
 
 
-class DayOrMonth(InputError):
-    """Dates such as 01/02/2024, which may have the day or the month first."""
-
-
 class Stamps(NamedTuple):
     """What each cell tells of the time, in hours; NaN where it does not."""
 
@@ -84,8 +80,11 @@ def from_count(numbers: Floats) -> Floats:
     return hours
 
 
-def read_stamps(cells: Cells, day_first: bool | None = None, year_first: bool = False) -> Stamps:
-    """Read dates, clock times or both. With `year_first`, 24-07-01 may be in 2024 too."""
+def read_stamps(cells: Cells, day_first: bool | None = None, dated: bool = False) -> Stamps:
+    """Read dates, clock times or both.
+
+    A log's 24-07-01 may be in 2024, and its Mar-23 has no year. `dated` cells all have one, so that is a month.
+    """
     text = "\0".join(_of_workbook(cell.moment) if type(cell) is DateCell else cell[:80] for cell in cells)
     text = text.lower().replace("\n", " ").replace("\0", "\n")
     for pattern, plain in _RESPELLED.items():
@@ -103,8 +102,11 @@ def read_stamps(cells: Cells, day_first: bool | None = None, year_first: bool = 
     orders: list[tuple[str, ...]] = [_DAY_FIRST if day_first else _MONTH_FIRST]
     if day_first is None:
         dotted = any(re.search(r"\d\.\d\d?\.", rest) for rest in rests[:20])
-        orders = [_DAY_FIRST] if dotted else [_DAY_FIRST, _MONTH_FIRST, *[("%y %m %d",)] * year_first]
-    readings = [_days(dates, (*_CLEAR, *order))[codes] for order in orders]
+        orders = [_DAY_FIRST] if dotted else [_DAY_FIRST, _MONTH_FIRST, *[("%y %m %d",)] * (not dated)]
+    forms = [(*_CLEAR, *order) for order in orders]
+    if dated:
+        forms = [(*(form for form in own if "%y" in form.lower()), "%b %y", "%m %Y") for own in forms]
+    readings = [_days(dates, own)[codes] for own in forms]
     fewest = min(np.isnan(days).sum() for days in readings)
     different = {days.tobytes(): days for days in readings if np.isnan(days).sum() == fewest}
     return Stamps(list(different.values()), clock, np.array(zones)[codes])
@@ -113,14 +115,15 @@ def read_stamps(cells: Cells, day_first: bool | None = None, year_first: bool = 
 def read_dates(table: Table, rows: Sequence[Row], column: int, day_first: bool | None = None) -> Floats:
     """A column of dates in any order, in UTC where they state a zone; NaN for an empty cell."""
     cells = np.array([row.cells[column] for row in rows], object)
-    (days, *others), clock, zone = read_stamps(cells, day_first)
+    (days, *others), clock, zone = read_stamps(cells, day_first, dated=True)
     hours = days + np.nan_to_num(clock) - np.nan_to_num(zone)
     hours[np.isnan(days)] = from_count(plain_numbers(cells[np.isnan(days)]))
     for index in np.flatnonzero(np.isnan(hours) & (cells != "")):
         raise table.error(rows[int(index)], "is not a date like the others, such as 2024-03-31", column)
     if others:
         example = shown(cells[np.argmax(abs(days - others[0]) > 0)])
-        raise DayOrMonth(f"{table.source}: dates such as {example} may mean day/month or month/day")
+        problem = f"dates such as {example} may mean day/month or month/day"
+        raise InputError(f"{table.source}: {problem}; write them as 2024-03-31")
     return hours
 
 

@@ -8,7 +8,7 @@ from rotawatt.model.keys import ANY_NAME, keys
 from rotawatt.model.sections.modes import RATE_KEYS, ModeSpec
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.about import STRUCTURE
-from rotawatt.model.values.errors import InputError, located, suggest
+from rotawatt.model.values.errors import located, suggest
 from rotawatt.model.values.notes import was_read
 from rotawatt.model.values.spec import key_name
 from rotawatt.readers.cells import DASHES, is_number, is_total
@@ -67,10 +67,8 @@ def load_parts(path: FileName) -> dict[str, ModeSpec]:
         for own, given in _split(name, values).items():
             if own in modes:
                 raise table.error(row, "is the name of an earlier row too", named)
-            try:
+            with located(f"{table.place(row)}: {name}"):
                 modes[own] = ModeSpec.from_dict(given)
-            except InputError as error:
-                raise table.error(row, f"{name}: {error}") from None
     parts = counted(sum(mode.count for mode in modes.values()), "part")
     was_read(path, f"{counted(len(modes), 'mode')} of {parts}, {sum(one.ages for one in modes.values())} that age")
     return modes
@@ -88,7 +86,10 @@ def _value(sheet: Sheet, row: Row, column: int) -> Any:
         bare = is_number(text := str(cell)) and "%" not in text
         return kind.read(f"{units.number(text, decimal)!r} {unit}".strip() if bare else cell)
 
-    return sheet.table.number(row, column, read, kind.plausible)
+    value = sheet.table.number(row, column, read, kind.plausible)
+    if value and kind.plausible and not kind.plausible.possible[0] <= value <= kind.plausible.possible[1]:
+        sheet.check_bare(row, column, units.HOURS | units.PER_HOUR)
+    return value
 
 
 def _law(table: Table, row: Row, column: int) -> dict[str, str]:

@@ -151,14 +151,18 @@ class Sheet:
             return self.table.number(row, column, lambda text, mark: units.quantity(text, known, mark), plausible)
         if column not in self._sizes:
             self._sizes[column] = self.size(column, known)
-            beside = {own[2] for other in self.sample(column) if (own := OWN_UNIT.fullmatch(other))} - {"%"}
-            sizes = {units.factor(unit.lower(), known) or bare for unit in beside}
-            if self._sizes[column] is None and len(sizes) == 1 and bare not in sizes:
-                raise self.table.error(row, f"has no unit, and others are in {min(beside)}; give it its own", column)
+            self.check_bare(row, column, known, bare)
         if self._sizes[column] is None and (label := getattr(cell, "label", "")):
             raise self.table.error(row, f"its format {units.unknown(label, known)}, or a unit in the heading", column)
         size = self._sizes[column] or bare
         return self.table.number(row, column, plausible=plausible and plausible.per(size)) * size
+
+    def check_bare(self, row: Row, column: int, known: dict[str, float], bare: float = 1.0) -> None:
+        """Refuse a number that may have lost its unit: the others in its column have one, and the heading has none."""
+        beside = {own[2] for other in self.sample(column) if (own := OWN_UNIT.fullmatch(other))} - {"%"}
+        sizes = {units.factor(unit.lower(), known) or bare for unit in beside}
+        if len(sizes) == 1 and bare not in sizes and is_number(row.cells[column]) and not self.size(column, known):
+            raise self.table.error(row, f"has no unit, and others are in {min(beside)}; give it its own", column)
 
     def celsius(self, row: Row, column: int) -> float:
         """A cell in °C. It or its heading may say °F or K."""

@@ -44,11 +44,14 @@ class Table:
     titles: tuple[str, ...] = ()  # the comments and the lines of one cell above the table
     _grouped: dict[object, bool | None] = field(default_factory=dict, compare=False, repr=False)
 
-    def error(self, row: Row, problem: str, column: int | None = None) -> InputError:
-        """An error that names the file, the row and, given a `column` (from 0), the cell."""
+    def place(self, row: Row, column: int | None = None) -> str:
+        """The file, the row and, given a `column` (from 0), the cell."""
         cell = "" if column is None else f", column {column + 1}, {shown(row.cells[column])}"
         sheet = self.sheet and f"sheet {shown(self.sheet)}, "
-        return InputError(f"{self.source}: {sheet}row {row.line}{cell}: {problem}")
+        return f"{self.source}: {sheet}row {row.line}{cell}"
+
+    def error(self, row: Row, problem: str, column: int | None = None) -> InputError:
+        return InputError(f"{self.place(row, column)}: {problem}")
 
     @cached_property
     def sample(self) -> tuple[Row, ...]:
@@ -97,7 +100,7 @@ class Table:
                         doubtful.append(read(two.decimal, None))
             self._grouped[key] = found = thousands.is_grouped(doubtful, both.mark, plausible, self.decimal, beside)
             if found or (found is not None and self.decimal != both.mark):
-                place = f"{self.source}: row {row.line}, column {column + 1}"
+                place = f"{self.place(row)}, column {column + 1}"
                 note(f"{place}: {shown(row.cells[column])} {both.told(found)} So is the rest of that column.")
         if (grouped := self._grouped[key]) is None:
             raise InputError(both.complaint)

@@ -92,7 +92,7 @@ def _role(sheet: Sheet, place: int, stated: bool) -> str | None:
     role = next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, name)), "time" if stated else None)
     if len(cells) == 0 or (not stated and names("ambient", title) and (place or heading(title) != "t")):
         return None
-    stamps = read_stamps(cells, year_first=True)
+    stamps = read_stamps(cells)
     if np.isfinite(stamps.days[0]).mean() >= 0.5:
         return "month" if role == "month" and not any(re.search(r"\d", cell) for cell in cells) else "date"
     if np.isfinite(stamps.clock).mean() >= 0.5:
@@ -140,7 +140,7 @@ def read_times(sheet: Sheet, columns: Columns, day_first: bool | None) -> Times:
         readings = [from_count(numbers)]
         zone = 0.0 if np.nanmax(numbers) > 1e8 else None
     elif "date" in rest or "month" in rest:
-        stamps = read_stamps(_date_cells(sheet, rest), day_first, year_first=True)
+        stamps = read_stamps(_date_cells(sheet, rest), day_first)
         readings = stamps.days
         clock = np.nan_to_num(stamps.clock) - np.nan_to_num(stamps.zone)
         zone = next((float(zone) for zone in stamps.zone[np.isfinite(stamps.zone)]), None)

@@ -7,9 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rotawatt.model.values import thousands, units
-from rotawatt.model.values.errors import InputError, shown
-from rotawatt.readers.cells import NOTHING, DateCell
-from rotawatt.readers.dates import DayOrMonth, read_dates
+from rotawatt.model.values.errors import shown
+from rotawatt.readers.cells import NOTHING, DateCell, is_number
+from rotawatt.readers.dates import read_dates
 from rotawatt.readers.headings import heading, heading_unit, role_of, title_of
 from rotawatt.readers.returns import words
 from rotawatt.readers.returns.words import Status
@@ -124,7 +124,8 @@ class ReturnsSheet(Sheet):
         if not self.has("unit") or self.size(column, units.HOURS) not in (None, 1):
             return ages
         (beside,) = self.require("unit")
-        return [age * hours for age, hours in zip(ages, self.each(beside, size), strict=True)]
+        rows = zip(ages, self.cells(column), self.each(beside, size), strict=True)
+        return [age * hours if is_number(cell) else age for age, cell, hours in rows]
 
     def counts(self, column: int, *, needed: bool = True) -> list[int]:
         """Numbers of channels. Unless they are `needed`, an empty cell is 0."""
@@ -143,10 +144,7 @@ class ReturnsSheet(Sheet):
         """In hours since 1970, and NaN where there is none."""
         empty = Row(0, ("",) * len(self.header.cells))
         rows = [empty if is_nothing(row.cells[column]) else row for row in self.rows]
-        try:
-            return list(read_dates(self.table, rows, column).tolist())
-        except DayOrMonth as error:
-            raise InputError(f"{error}; write them as 2024-03-31") from None
+        return list(read_dates(self.table, rows, column).tolist())
 
     def is_flags(self, column: int) -> bool:
         """Whether a column says yes or no, or names a status, in every row."""

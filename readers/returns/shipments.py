@@ -6,7 +6,7 @@ import numpy as np
 
 from rotawatt.model.returns import FieldRecord
 from rotawatt.model.values import units
-from rotawatt.readers.cells import DateCell, is_total
+from rotawatt.readers.cells import is_total
 from rotawatt.readers.dates import Floats, read_dates
 from rotawatt.readers.headings import title_of
 from rotawatt.readers.returns.sheet import MONTH_OF_SERVICE, ReturnsSheet, is_date, is_nothing
@@ -92,14 +92,8 @@ def _by_age(sheet: ReturnsSheet, dated: list[int], shipped_on: int) -> tuple[Flo
 
 
 def _dates(sheet: ReturnsSheet, cells: list[tuple[Row, int]]) -> Floats:
-    """Hours since 1970. "Mar-23" and "03/2023" are months here, and so are dates that can all be a month's first."""
-
-    def spelled(cell: str) -> str:
-        if isinstance(cell, DateCell):
-            return cell
-        return re.sub(r"^(\d\d?)/(\d{4})$", r"\2-\1", re.sub(r"^([^\W\d]+)\W+(\d\d)$", r"\1 20\2", cell))
-
-    rows = [Row(row.line, (spelled(row.cells[column]),)) for row, column in cells]
+    """Hours since 1970. Dates that can all be a month's first are taken so."""
+    rows = [Row(row.line, (row.cells[column],)) for row, column in cells]
     day_first = True if all(re.match(r"0?1[/-]", row.cells[0]) for row in rows) else None
     if all(re.match(r"\d\d?[/-]0?1[/-]", row.cells[0]) for row in rows):
         day_first = False

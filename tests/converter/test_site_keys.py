@@ -329,6 +329,7 @@ def test_a_part_may_have_a_rate_beside_a_law(tmp_path):
         ("name,fit,duty\nfan,10,0.5\n", "column 3, 'duty': is no key"),
         ("name,fit\nfan,10\nfan,20\n", "row 3.* earlier row"),
         ("name,fit,count\nfan,10,1\nfuse,,2\n", "row 3: fuse: life: is required"),
+        ("name,life,shape\nfan,8 years,3\ncap,10,3\n", "row 3, column 2.* has no unit, and others are in years"),
         ("name,life (cycles),shape\nrelay,100000,2\n", "row 2, column 2.* unknown unit"),
     ],
 )

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rotawatt import InputError
-from rotawatt.readers.dates import DayOrMonth, read_dates
+from rotawatt.readers.dates import read_dates
 from rotawatt.readers.tables import text_table
 
 HOUR = dt.datetime(2024, 3, 31, 14, 30, tzinfo=dt.UTC).timestamp() / 3600
@@ -47,14 +47,19 @@ def test_a_spelling(cell):
     assert dates(cell, "") == pytest.approx([HOUR, np.nan], abs=1e-6, nan_ok=True)
 
 
+@pytest.mark.parametrize("cell", ["Mar-24", "March 24", "03/2024", "2024-03"])
+def test_a_month_of_a_year(cell):
+    assert dates(cell) == dt.datetime(2024, 3, 1, tzinfo=dt.UTC).timestamp() / 3600
+
+
 def test_day_or_month_first_is_settled_by_the_column_or_refused():
     assert np.diff(dates("01/02/2024", "01/13/2024")) == 11 * 24
     assert np.diff(dates("01/02/2024", "02/02/2024", day_first=True)) == 24
-    with pytest.raises(DayOrMonth, match="'01/02/2024' may mean"):
+    with pytest.raises(InputError, match="'01/02/2024' may mean"):
         dates("01/02/2024", "02/02/2024")
 
 
-@pytest.mark.parametrize("cell", ["2024-02-30", "soon", "1.5", "14:30", "12"])
+@pytest.mark.parametrize("cell", ["2024-02-30", "soon", "1.5", "14:30", "12", "21-Mar"])
 def test_what_is_no_date(cell):
     with pytest.raises(InputError, match=r"row 2, column 2, .*is not a date"):
         dates("2024-02-28", cell)

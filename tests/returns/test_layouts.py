@@ -46,6 +46,7 @@ def running(hours, count=1, **more):
         "event time,censor code,number of events\n1200,F,1\n2400,F,2\n4800,C,2\nTotal,,5\n",
         "min_date,max_date,failed,qty\n2020-01-01,2020-02-20,1,1\n2021-01-01,2021-04-11,1,2\n2021-01-01,2021-07-20,0,2\n",
         "time,at risk,failures\n1200,5,1\n2400,4,2\n4800,2,0\n",
+        "time,unit,status,count\n50 days,days,F,1\n100 days,days,F,2\n200 days,days,S,2\n",
         "time,unit,status,count\n50,days,F,1\n2400,h,F,2\n200,days,S,2\n",
         "id,hours,status,model,notes\n7,1200,F,M4,smoke\n9,2400,F,M4,\n3,2400,F,M4,\n4,4800,S,M4,\n5,4800,S,M4,\n",
         'hours,failed,count\n-,,-\n"1,200",1E+00,1\n"2,400",1.0,2\n"4,800",0,2\n',
