@@ -33,12 +33,7 @@ class EfficiencySpec(Spec):
         basic=True,
     )
 
-    _rating: float = 1.0
-
-    @property
-    def rating(self) -> float:
-        """The watts of the channel that the curve is for."""
-        return self._rating
+    _rating: float = 1.0  # the watts of the channel that the curve is for
 
     def rated(self, rating: float) -> Self:
         """The curve of a channel of `rating` watts."""
@@ -61,7 +56,7 @@ class EfficiencySpec(Spec):
     def losses(self) -> tuple[tuple[float, float], ...]:
         """Two or more points (load, watts lost), by rising load. A lone efficiency holds at every load."""
         curve = zip(self.load, self.efficiency, strict=True)
-        points = sorted((load, self.rating * load * (1 / efficiency - 1)) for load, efficiency in curve)
+        points = sorted((load, self._rating * load * (1 / efficiency - 1)) for load, efficiency in curve)
         return tuple(points) if len(points) > 1 else ((0.0, 0.0), *points)
 
     def loss(self, load: float) -> float:

@@ -95,8 +95,7 @@ def _from_list(sheet: Sheet) -> tuple[list[_State], str]:
     source, target, probability = sheet.require(*_TRANSITION)
     ends = [(table.text(row, source), table.text(row, target)) for row in sheet.rows]
     places = {name: place for place, name in enumerate(dict.fromkeys(chain(*zip(*ends, strict=True))))}
-    with located(table.source):
-        limits.require(len(places), limits.CHAIN_STATES, "states")
+    limits.require(len(places), limits.CHAIN_STATES, f"states in {table.source}")
     states: dict[str, _State] = {}
     for row, (start, end) in zip(sheet.rows, ends, strict=True):
         if not (start and end):
@@ -114,8 +113,7 @@ def _from_matrix(table: Table) -> tuple[list[_State], str]:
     if (matrix := find_matrix(table, _is_entry)) is None or matrix.matched is False:
         problem = "must have as many rows as columns of probabilities, and the same names for both"
         raise InputError(f"{table.source}: {problem}. What is read: {_READ}")
-    with located(table.source):
-        limits.require(len(matrix.rows), limits.CHAIN_STATES, "states")
+    limits.require(len(matrix.rows), limits.CHAIN_STATES, f"states in {table.source}")
     states = [
         _State(name, row, [table.number(row, column, _probability) for column in matrix.columns])
         for name, row in zip(matrix.names, matrix.rows, strict=True)

@@ -36,7 +36,7 @@ _CONDITIONS = {
 _RATES = ("fit", "failure_rate", "mtbf")
 _UNITS = {
     "fit": dict.fromkeys(["fit", "1e-9/h"], units.FIT),
-    "failure_rate": units.PER_HOUR | dict.fromkeys(["1e-6/h", "10^-6/h", "/10^6 h", "per 10^6 h"], 1e-6),
+    "failure_rate": units.PER_HOUR,
     "mtbf": units.HOURS,
     "life": units.HOURS,
 }
@@ -139,8 +139,7 @@ def _check_columns(sheet: Sheet) -> None:
     sheet.require("temperature", *(role for role in _HEADINGS if sheet.has(role) and not (lives and role == "life")))
     if not sheet.has(*_RATES, "life"):
         raise sheet.error("expected a column named FIT, failure_rate, MTBF or life")
-    with located(sheet.table.source):
-        limits.require(len(sheet.rows), limits.FIT_POINTS, "datasheet points")
+    limits.require(len(sheet.rows), limits.FIT_POINTS, f"datasheet points in {sheet.table.source}")
     for place, column in enumerate(lives):
         if _mode(sheet, column) in (_mode(sheet, earlier) for earlier in lives[:place]):
             raise sheet.error(f"is a second life of this part; {sheet.leave_out(column)}", column)
@@ -184,7 +183,7 @@ def _points(sheet: Sheet, row: Row) -> Iterator[DatasheetPoint]:
     load = _share(sheet, row, "load", 2) if sheet.has("load") else 1.0
     temperature = sheet.celsius(row, *sheet.places["temperature"])
     for figure in [{"failure_rate": rate} for rate in rates.values()][:1] + figures:
-        with located(f"{sheet.table.source}: row {row.line}"):
+        with located(sheet.table.place(row)):
             point = DatasheetPoint.from_dict({"load": load, "temperature": temperature, **figure})
         yield point
 

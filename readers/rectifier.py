@@ -63,7 +63,7 @@ def load_harmonics(path: FileName) -> list[Harmonic]:
     found: dict[int, Harmonic] = {}
     for row in sheet.rows:
         values = {sheet.used[column]: table.number(row, column, read) for column, read in readers.items()}
-        with located(f"{table.source}: row {row.line}"):
+        with located(table.place(row)):
             harmonic = Harmonic.from_dict(values)
         if found.setdefault(harmonic.order, harmonic) is not harmonic:
             raise table.error(row, "this order is given twice", order)

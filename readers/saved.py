@@ -4,12 +4,29 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from rotawatt.model.figures.stamp import FORMAT
+from rotawatt.model.result import Result
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, located
 from rotawatt.readers.markup import parse_json
 from rotawatt.readers.text import FileName, read_text
 
 Saved = TypeVar("Saved")
+
+
+def load_result(path: FileName) -> Result:
+    """Read a saved result.
+
+    Parameters
+    ----------
+    path
+        A JSON file from ``rotawatt run --out FILE.json`` or `save`, of this release or an earlier one.
+
+    Returns
+    -------
+    Result
+        With its scenario and all that is needed to repeat the run, as in ``load_result("shelf.json").scenario``.
+    """
+    return read_saved(path, Result.from_dict, "a result saved by `rotawatt run`")
 
 
 def read_saved(path: FileName, build: Callable[[dict[str, Any]], Saved], what: str) -> Saved:

@@ -1,8 +1,8 @@
-"""Scenario files, their timetables, and saved results."""
+"""Scenario files, with the timetables, parts and profiles that they name."""
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rotawatt.model.migration import migrated
 from rotawatt.model.profile import Profile
@@ -12,13 +12,9 @@ from rotawatt.model.sections.converter import ConverterSpec
 from rotawatt.model.values.errors import InputError, located, shown, suggest
 from rotawatt.model.values.spec import key_name
 from rotawatt.readers.parts import load_parts
-from rotawatt.readers.saved import read_saved
 from rotawatt.readers.text import FileName
 from rotawatt.readers.timetable import load_timetable
 from rotawatt.readers.toml import beside, read_toml, spelled, subtable
-
-if TYPE_CHECKING:
-    from rotawatt.model.result import Result
 
 
 def load_scenario(path: FileName) -> Scenario:
@@ -92,21 +88,3 @@ def _rated(data: Mapping[str, Any]) -> float | None:
         rating = ChannelSpec.from_dict(tables.get("channel", {})).rating
         return rating and ConverterSpec.from_dict(tables.get("converter", {})).rated(rating).needed * rating
     return None
-
-
-def load_result(path: FileName) -> "Result":
-    """Read a saved result.
-
-    Parameters
-    ----------
-    path
-        A JSON file from ``rotawatt run --out FILE.json`` or `save`, of this release or an earlier one.
-
-    Returns
-    -------
-    Result
-        With its scenario and all that is needed to repeat the run, as in ``load_result("shelf.json").scenario``.
-    """
-    from rotawatt.model.result import Result
-
-    return read_saved(path, Result.from_dict, "a result saved by `rotawatt run`")

@@ -35,7 +35,7 @@ from .readers.profile.load import load_profile as load_profile
 from .readers.rectifier import load_harmonic_limits as load_harmonic_limits
 from .readers.rectifier import load_harmonics as load_harmonics
 from .readers.returns.load import load_returns as load_returns
-from .readers.scenario import load_result as load_result
+from .readers.saved import load_result as load_result
 from .readers.scenario import load_scenario as load_scenario
 from .readers.study import load_study as load_study
 from .readers.system import load_system as load_system

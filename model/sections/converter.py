@@ -1,7 +1,7 @@
 """[converter] and [mission]: the design, and the question that is asked of it."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, SerializerFunctionWrapHandler, model_serializer
 
@@ -17,6 +17,8 @@ _Spares = Annotated[int, counted(0, limits.CHANNELS)]
 
 class ConverterSpec(Spec):
     """How many channels there are, and the load."""
+
+    RIVALS: ClassVar = ((("power",), _FOLLOW_POWER),)
 
     needed: Annotated[int, counted(1, limits.CHANNELS)] = key(
         "channels that the load needs",
@@ -88,9 +90,7 @@ class ConverterSpec(Spec):
         """A new `power` takes the place of `needed` and `demand`, and either of those takes the place of `power`."""
         changes = self._by_name(changes, more)
         present = {name: getattr(self, name) for name in _FOLLOW_POWER}
-        if changes.get("power") is not None:
-            return self._without(*_FOLLOW_POWER)._changed(changes)
-        if self.power is None:
+        if self.power is None or changes.get("power") is not None:
             return self._changed(changes)
         if changes.keys() & {"power", *_FOLLOW_POWER}:
             return self._changed(present | {"power": None} | changes)

@@ -117,10 +117,6 @@ class Spec(BaseModel):
         """A copy with `values` that follow from other keys, and so do not count as given."""
         return self.model_construct(self.model_fields_set.copy(), **(dict(self) | values))
 
-    def _without(self, *names: str) -> Self:
-        """A copy in which these keys do not count as given."""
-        return self.model_construct(self.model_fields_set - set(names), **dict(self))
-
     @classmethod
     @cache
     def _stand_ins(cls) -> dict[str, tuple[str, StandIn]]:

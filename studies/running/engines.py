@@ -14,7 +14,7 @@ from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import STOPS, InputError, MethodError, expect, why_stopped
 from rotawatt.model.variants import faultless
-from rotawatt.readers.scenario import load_result
+from rotawatt.readers.saved import load_result
 from rotawatt.studies.running.budget import FAIR, Budget
 from rotawatt.studies.running.driver import Driver, check_method
 
