@@ -7,10 +7,13 @@ the expected figures.
 import pytest
 
 from rotawatt import run
+from rotawatt.model import unsaid
+from rotawatt.model.figures.estimate import bounded_by
 from rotawatt.model.keys import keys
+from rotawatt.model.service import COLUMNS, TIMELESS_CAUSES
 from rotawatt.model.values import lists
 from rotawatt.model.variants import changed
-from rotawatt.solvers.converter import renewal
+from rotawatt.solvers.converter import long_run, renewal
 from rotawatt.solvers.converter.exact import engine as exact
 from rotawatt.solvers.converter.fast import engine
 from rotawatt.solvers.converter.walk import setup, skippable
@@ -38,6 +41,7 @@ SITE = {
     "efficiency": {"load": [0.2, 1], "efficiency": [0.6, 0.65]},
     "cost.outage": 100,
 }
+SELDOM = {"maintenance": {"repair_time": 10, "repair": "exponential"}, "control.central_rate": 1e-9}
 IN_CYCLES = {
     "channel.failure_rate": 2e-5,
     "wear": {"life": 20_000, "shape": 2},
@@ -147,6 +151,42 @@ def test_skipping_honours_each_basic_key(tables, monkeypatch):
         assert skipped.missions == pytest.approx(walked.missions, rel=1e-6), name
         saved += skipped.steps < walked.steps
     assert saved > 15
+
+
+@pytest.mark.parametrize("tables", [{}, {"sleep.load": 0.6, "profile.demand": {"step": 60, "values": [0.5, 0.9]}}])
+def test_a_dropout_is_only_said_not_to_matter_where_it_does_not(tables):
+    host = SHELF.replace({"wear": WEAR, "control": CONTROL, "rotation.period": 400, "maintenance.repair_time": 900})
+    unstated = [pair for pair in variants(host.replace(tables)) if pair[1].switching.stated_dropout is None]
+    harmless = [(name, scenario) for name, scenario in unstated if unsaid.other_end(scenario) is None]
+    assert len(harmless) > 15
+    for name, scenario in harmless:
+        missions = engine.simulate(scenario.replace({unsaid.KEY: 1}), 0, 0, 500, 3000, through=True).missions
+        assert not missions[:, [COLUMNS.index(cause) for cause in TIMELESS_CAUSES]].any(), name
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"converter.needed": 1, "control": CONTROL | {"channels_per_unit": 2}},
+        SITE | {"converter.cold": 0, "mains": None},
+    ],
+    ids=["unlike", "at a site"],
+)
+def test_the_long_run_gives_the_exact_mean_life_under_each_basic_key(tables):
+    """The exact engine gives both the curve that is carried on, and the expected life."""
+    host = SHELF.replace(tables).replace(SELDOM)
+    lives = 0
+    for name, scenario in variants(host):
+        if not is_markov(scenario):
+            continue
+        end = 2 * long_run.settling_time(scenario)
+        result = exact.solve(scenario.replace({"mission.duration": end}))
+        curve = result.points[result.points[:, 0] <= end]
+        late = bounded_by(curve[-1, 1] - curve[len(curve) // 2, 1], 1e-6)
+        if life := long_run.life_figures(curve, late, scenario.mission.gamma)[0]:
+            assert life.low <= result.mttf.value <= life.high, name
+            lives += 1
+    assert lives > 15
 
 
 def test_every_basic_key_is_tried():
