@@ -76,8 +76,9 @@ def sensitivity_on(bench: Bench, scenario: Scenario, settings: Settings | None =
         if len(values) != 2:
             raise InputError(f"{key}: must have two values, a lower and an upper one, and has {len(values)}")
     variants = [scenario, *(variant for key, values in grid.items() for variant in _ends(scenario, key, values))]
+    (final,) = bench.finals([scenario])
     if rough:
-        base, *trials = bench.screen(variants, SCREENING, near=bench.finals([scenario])[0].risk)
+        base, *trials = bench.screen(variants, SCREENING, near=final.risk)
     else:
         base, *trials = bench.sample(variants, min(_EFFORT, _ALL_EFFORT / len(variants)))
     pairs = dict(zip(grid, zip(trials[::2], trials[1::2], strict=True), strict=True))
@@ -101,7 +102,6 @@ def sensitivity_on(bench: Bench, scenario: Scenario, settings: Settings | None =
     weighty = [str(row["key"]) for row in rows if row["significant"]]
     close = [key for key in weighty if _swing(*pairs[key]) > _CLOSE * _swing(*pairs[weighty[0]])]
     heading = ["input", "lower", "upper", "change at the lower", "change at the upper"]
-    (final,) = bench.finals([scenario])
     title = f"How the {bench.by}, {final.text()}, moves with each input"
     view = Summary(title, [[heading, *table]], [], [_verdict(close)], profile_notes(scenario, list(grid)))
     answer = {"matters_most": close[0] if close else None, **final.figures()}

@@ -70,6 +70,13 @@ class Bench:
         """Whether any final is, as a `Trial`."""
         return any(final.result.method == "rare" for final in self._finals.values())
 
+    @property
+    def _yardstick(self) -> float:
+        """The unreliability of the first final, which is what a study sets out from, or the goal's if that is lower."""
+        if self.by != "unreliability" or not self._finals:
+            return 0.0
+        return min(next(iter(self._finals.values())).unreliability.value, self.goal.allowed if self.goal else 1)
+
     def ranking_by(self, by: str) -> "Bench":
         """A bench with the same scores, seen through another measure."""
         other = copy(self)
@@ -95,6 +102,8 @@ class Bench:
             judge = replace(judge, method="fast")
         elif self.costly:
             effort = max(effort, _LEAST_FOR_RARE)
+        elif effort < _LEAST_FOR_RARE:
+            judge = replace(judge, yardstick=1)  # any bound will do
         return self._recalled(self._screened.setdefault((judge.method, effort), {}), judge, variants, effort)
 
     def finals(self, variants: Sequence[Scenario]) -> list[Trial]:
@@ -177,6 +186,7 @@ class Bench:
             if variant in solved:
                 known.setdefault(variant, solved[variant])
         if new := [variant for variant in dict.fromkeys(variants) if variant not in known]:
+            judge = replace(judge, yardstick=judge.yardstick or (self._yardstick if effort < _SETTLING else 0))
             known.update(zip(new, judge.scores(new, effort, **how), strict=True))
             solved.update((variant, known[variant]) for variant in new if not known[variant].sampled)
         return [Trial(known[variant], self.by) for variant in variants]

@@ -33,13 +33,15 @@ class Budget:
     """The user's `sampling`, and the `effort` that holds where that sets neither runs nor a precision.
 
     A study names the figure that it ranks `by`. Its variants then share their random numbers, and a precision holds for
-    that figure alone. The histories are numbered from `first`.
+    that figure alone. The histories are numbered from `first`. A variant is set against the unreliability
+    `yardstick`, so a bound far under that will do where a figure is slow to find.
     """
 
     sampling: Sampling
     effort: float = RUN
     by: str | None = None
     first: int = 0
+    yardstick: float = 0
 
     @property
     def steps(self) -> float:
@@ -80,7 +82,10 @@ class Budget:
         A call of `job` gets no more than the `largest` number of them.
         """
         limits.require(runs * cost, limits.FAST_STEPS_PER_RUN, "steps in this run", "ask for fewer histories")
-        chunk = round_count(min(largest, min(_CHUNK, self.steps) / cost))
+        steps = min(_CHUNK, self.steps)
+        if not (self.sampling.runs or self.sampling.precision):
+            steps = min(steps, max(self.steps / 4, _CHUNK / 10))  # so that a lone variant of a study uses the cores
+        chunk = round_count(min(largest, steps / cost))
         shifted = partial(_from, self.first, job)
         if self.paired or self.sampling.runs or self.sampling.precision:
             return gather(shifted, self.sampling, runs=runs, chunk=chunk, precision=width, threads=threads)

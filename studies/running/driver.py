@@ -22,6 +22,8 @@ _COMMON = 0.3  # a share of failed histories from which splitting gains nothing
 _RARE_IN_A_STUDY = 0.03  # under this share, a study's usual sample sees too few failures
 _RARE_TAKES, _RARE_PILOTS = 3, 0.6  # its time in a study: this many times the effort, and this effort for its pilots
 _LEAST_EVENTS, _EVENTS = 1000, 8000  # plain failures that match its looser and its tighter figures, at an effort of 1
+_USUAL_TREE = 75  # channels times the losses that make an outage, up to which those pilots take no longer
+_LARGE = 3  # times that, from which plain histories are tried first
 _SEEN = 3.5  # failures in a trial, past which it shows their share
 _FAILURES = 1000  # of a single run, which then has the unreliability to 6%
 _OUTAGES = 30_000  # likewise, for the unavailability to 2%
@@ -68,6 +70,9 @@ class Driver:
             return score
         result = score.changed(doubts=(*score.result.doubts, *clashes)).result
         witness = result if result.method in ("fast", "des") else self._witness(scenario)
+        if self.budget.paired and result.method == "rare":  # a study ranks by the bound, so it had better be close
+            more = replace(self, whole=False)._plain(self._fast(scenario), self.budget.share(1)).result
+            witness = max(witness, more, key=lambda one: one.runs or 0)
         result = self_check.bounded(result, witness)
         sound = {name: getattr(score, name) for name in ("unreliability", "unavailability")}
         sound = {name: one for name, one in sound.items() if one and one.estimate == getattr(result, name)}
@@ -124,17 +129,33 @@ class Driver:
 
     def _seldom(self, scenario: Scenario) -> Score:
         """By the rare engine or, in a study, by more plain histories if they see enough in the time that it takes."""
-        budget, fast = self.budget, self._fast(scenario)
+        budget, fast, layout = self.budget, self._fast(scenario), scenario.converter
+        if not budget.paired or budget.sampling.precision:
+            return self._rare(scenario)
+        enough = _LEAST_EVENTS * math.sqrt(budget.effort)
+        if (size := layout.channels * (layout.spares + 1) / _USUAL_TREE) >= _LARGE:
+            return self._plain_first(scenario, max(1, enough // size**1.5))
         trial, share = self._trial(scenario)
-        free = budget.paired and not (self.whole or budget.sampling.runs or budget.sampling.precision)
-        if free and share * (trial.runs or 0) > _SEEN:
+        if not (self.whole or budget.sampling.runs) and share * (trial.runs or 0) > _SEEN:
             events = share * budget.usual_runs(fast.cost(scenario.mission.duration))
             events /= 2 if budget.by == "unavailability" else 1  # the lengths of outages scatter too
             most = _RARE_TAKES + _RARE_PILOTS / budget.effort
-            if most * events >= _LEAST_EVENTS * math.sqrt(budget.effort):
+            if most * events >= enough:
                 wanted = _EVENTS * budget.effort / events
                 return self._plain(fast, replace(budget, effort=budget.effort * max(1, min(most, wanted))))
         return self._rare(scenario)
+
+    def _plain_first(self, scenario: Scenario, enough: float) -> Score:
+        """For a large converter, whose trees take many times the effort and give loose figures.
+
+        Its trial is too short to foretell the failures, so they are counted in the sample itself.
+        """
+        budget = self.budget
+        more = budget if budget.sampling.runs else replace(budget, effort=budget.effort + _RARE_PILOTS)
+        score = self._plain(self._fast(scenario), more)
+        figure = (budget.by == "unavailability" and score.unavailability) or score.unreliability
+        events = max(figure.events, budget.yardstick * (score.result.runs or 0))
+        return score if events >= enough and not score.doubtful else self._rare(scenario)
 
     def _rare(self, scenario: Scenario) -> Score:
         from rotawatt.studies.running.rare_runs import mission

@@ -15,6 +15,7 @@ from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import Trial
 
 _MOST_WARNINGS = 3
+_UNSEEN = "Where failures were too few, a figure is only a bound, and others under it may be lower; try --method rare."
 _STANDING = "As the scenario stands: "
 
 
@@ -35,6 +36,8 @@ def study_of(
     named = {f"{name}: ": one for name, one in scenario.items()} if isinstance(scenario, Mapping) else {"": scenario}
     idle = [(name or _STANDING) + remark for name, one in named.items() for remark in idle_remarks(one)]
     cautious = [name + remark for name, one in named.items() for remark in cautions(one)]
+    if bench.judge.method == "auto" and any(one.result.method == "fast" and one.estimate.is_bound for one in trials):
+        doubts.append(_UNSEEN)
     view = view._replace(notes=[*view.notes, *doubts, *cautious], details=[*view.details, *idle, how])
     common = {"by": bench.by, **doubt_record(doubts_of(scores))}
     common |= bench.provenance(next(iter(named.values())), any(score.sampled for score in scores), **inputs)

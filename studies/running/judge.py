@@ -19,7 +19,7 @@ from rotawatt.studies.running.score import Score
 class Judge:
     """Scores scenarios. They are spread over the workers or the cluster, and their histories over any cores left.
 
-    A precision in `sampling` holds for the figure `by`, "unreliability" or "unavailability".
+    A precision in `sampling` holds for the figure `by`, "unreliability" or "unavailability". `Budget` has the rest.
     """
 
     method: str
@@ -27,6 +27,7 @@ class Judge:
     tries_exact: bool = True
     by: str = "unreliability"
     policy: Policy | None = None
+    yardstick: float = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "method", check_method(self.method))
@@ -49,7 +50,8 @@ class Judge:
         local = threads and sampling.scheduler is None
         spare = math.ceil(sampling.cores / max(1, len(scenarios))) if local and isinstance(scenarios, Sized) else 1
         own = Sampling(sampling.runs, sampling.seed, sampling.precision, workers=spare)
-        driver = Driver(self.method, Budget(own, effort, self.by, fresh * SAMPLE), lives, self.policy, self.tries_exact)
+        budget = Budget(own, effort, self.by, fresh * SAMPLE, self.yardstick)
+        driver = Driver(self.method, budget, lives, self.policy, self.tries_exact)
         return in_order(driver, scenarios, sampling, threads=threads)
 
     def scores(

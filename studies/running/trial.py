@@ -49,7 +49,7 @@ class Trial:
     @property
     def costly(self) -> bool:
         """Whether failures are so rare that even a rough figure takes a pilot, and shows no difference under 10%."""
-        return self.result.method == "rare"
+        return self.result.method == "rare" or self.estimate.is_bound
 
     @property
     def figure(self) -> Paired:

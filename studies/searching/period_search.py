@@ -64,9 +64,9 @@ def best_rotation(bench: Bench, scenario: Scenario) -> Turns:
         _refine(bench, scenario, tried)
     period, near = _choice(tried) if tried else (math.inf, (math.inf, math.inf))
     own = scenario.rotation.periods[0] if scenario.rotation else math.inf
-    stays = period < math.inf and tried[period].costly and near[0] <= own <= near[1]  # no final would tell them apart
+    stays = period < math.inf and near[0] <= own <= near[1] and _too_close(tried[period], own / period)
     pair = [with_period(scenario, math.inf), scenario if stays else with_period(scenario, period)]
-    still, rotated = bench.trusted(pair)
+    still, rotated, *_ = bench.trusted([*pair, scenario] if scenario.rotation else pair)
     gain = rotated.gain_over(still)
     if has_memory(scenario) and tried and gain and gain.low <= 0 and gain.high > 2 * AS_WELL:
         still, rotated = bench.sharpened(pair)
@@ -75,6 +75,11 @@ def best_rotation(bench: Bench, scenario: Scenario) -> Turns:
     if scenario.rotation and tried and has_memory(scenario) and as_good:
         return Turns(tried, own, (min(near[0], own), max(near[1], own)), still, given)
     return Turns(tried, own if stays else period, near, still, rotated)
+
+
+def _too_close(best: Trial, ratio: float) -> bool:
+    """Whether no final would tell the `best` period from `ratio` times it, which does about as well."""
+    return best.costly or (best.score.sampled and 1 / _FINE[1] <= ratio <= _FINE[1])
 
 
 def with_period(scenario: Scenario, period: float) -> Scenario:
@@ -149,7 +154,8 @@ def rough_periods(bench: Bench, scenario: Scenario) -> dict[float, Trial]:
     rungs = _ladder(_COARSE, shortest, span)[::-1]
     tried = _screen(bench, scenario, rungs[:4], SCREENING)
     for at in range(4, len(rungs)):
-        if not has_memory(scenario) or _past_the_best(tried) or _flat(tried):
+        unseen = any(trial.estimate.value == 0 for trial in tried.values())  # nothing could show itself better
+        if unseen or not has_memory(scenario) or _past_the_best(tried) or _flat(tried):
             break
         try:
             tried |= _screen(bench, scenario, rungs[at : at + 1], SCREENING)
@@ -163,7 +169,7 @@ def _refine(bench: Bench, scenario: Scenario, tried: dict[float, Trial]) -> None
     rungs = sorted(tried)
     at = min(range(len(rungs)), key=lambda at: tried[rungs[at]].ceiling)
     best, (still,) = tried[rungs[at]], bench.screen([with_period(scenario, math.inf)], SCREENING)
-    if _slight(best.gain_over(still)) or (bench.costly and not best.beats(still)):
+    if best.estimate.value == 0 or _slight(best.gain_over(still)) or (bench.costly and not best.beats(still)):
         return
     below, above = rungs[max(at - 1, 0)], rungs[at + 1] if rungs[at + 1 :] else rotating_hours(scenario)
     gains = [best.gain_over(tried.get(period, still)) for period in (below, above) if period != rungs[at]]
@@ -173,8 +179,8 @@ def _refine(bench: Bench, scenario: Scenario, tried: dict[float, Trial]) -> None
     if steep:
         fine = _ladder(_FINE, below, above)[1:]
         half = _screen(bench, scenario, fine[1::2], _SECOND_LOOK)
-        risks = [trial.risk for trial in half.values()]
-        level = len(risks) > 2 and best.score.sampled and max(risks) < (1 + 2 * AS_WELL) * min(risks)
+        ranks = sorted(half.values(), key=lambda trial: trial.risk)
+        level = len(ranks) > 2 and best.score.sampled and not ranks[0].beats(ranks[-1], 2 * AS_WELL)
         tried |= half | _screen(bench, scenario, [] if level else fine[::2], _SECOND_LOOK)
     elif not best.costly:
         levels = _levels(tried)
@@ -230,5 +236,7 @@ def _choice(tried: dict[float, Trial]) -> tuple[float, tuple[float, float]]:
         worse = (at for at, period in enumerate(outward) if likely[period] > (1 + AS_WELL) * likely[best])
         return outward[next(worse, 0) - 1]
 
+    if tried[best].estimate.is_bound:  # nothing is known to do as well
+        return best, (best, best)
     at = periods.index(best)
     return best, (edge(periods[at::-1]), edge(periods[at:]))

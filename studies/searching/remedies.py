@@ -68,9 +68,9 @@ def remedies(bench: Bench, scenario: Scenario, allowed: float, min_hot: int) -> 
     if site_limit(bench, scenario, allowed):  # only what changes the site is worth a test
         idle = [name for name, (_, steps) in ladders.items() if site_alone(steps[-1].variant) == site_alone(scenario)]
         found += [_remedy(scenario, key, steps[-1]) for key, steps in map(ladders.pop, idle)]
-    probes = [_deciding(bench, steps[_probe(scenario, key, steps)].variant) for key, steps in ladders.values()]
     with suppress(MethodError):  # together they use all cores; a search meets its own refusal again
-        bench.confirmed(probes)
+        for place in (partial(_probe, scenario), partial(_guess, bench, scenario, allowed)):
+            bench.confirmed([_deciding(bench, steps[place(key, steps)].variant) for key, steps in ladders.values()])
     for key, steps in ladders.values():
         searches[key.label, key.name] = partial(_pull, bench, scenario, key, steps, allowed)
     for (what, name), search in searches.items():
@@ -155,14 +155,20 @@ def _probe(scenario: Scenario, key: Key, steps: list[_Step]) -> int:
     return len(steps) // 2 if value_of(scenario, key.name) == math.inf else len(steps) - 1
 
 
+def _guess(bench: Bench, scenario: Scenario, allowed: float, key: Key, steps: list[_Step]) -> int:
+    """Where the mildest step that meets the target should be, by the gain of the probe."""
+    probe, (now,) = _probe(scenario, key, steps), bench.at_both_ends([scenario])
+    (tried,) = bench.confirmed([_deciding(bench, steps[probe].variant)])
+    return min(probe, int((probe + 1) * share_of_the_way(now.worst.risk, allowed, tried.risk)))
+
+
 def _pull(bench: Bench, scenario: Scenario, key: Key, steps: list[_Step], allowed: float) -> Remedy | None:
-    """The mildest step that safely meets the target. The gain of the probe shows where to look for it."""
+    """The mildest step that safely meets the target."""
 
     def trial(place: int) -> Trial:
         return bench.confirmed([_deciding(bench, steps[place].variant)])[0]
 
-    probe, (now,) = _probe(scenario, key, steps), bench.at_both_ends([scenario])
-    guess = min(probe, int((probe + 1) * share_of_the_way(now.worst.risk, allowed, trial(probe).risk)))
+    guess = _guess(bench, scenario, allowed, key, steps)
     for step in steps[first_that(lambda place: not trial(place).misses(allowed), len(steps), guess) :]:
         if enough := _confirmed(bench, step.variant, allowed):
             return _remedy(scenario, key, step)._replace(trial=enough)

@@ -20,10 +20,11 @@ Bounds = tuple[int, int | None]
 """The options `min_hot` and `max_spares`."""
 
 ONE_BY_ONE = 12
-"""Past this many spares, the count is doubled and then bisected."""
+"""Past this many spares, or while failure is all but certain, the count is doubled and then bisected."""
 
 _USUAL_SPARES = 48
 _ENOUGH_TO_TELL = 6  # spares
+_CERTAIN = 0.99
 _COSTING = 0.2  # an effort
 _LEVEL = 0.9  # of a figure
 _NEAR_THE_SITE = 0.75  # its share of a figure
@@ -45,6 +46,7 @@ class SpareSearch:
         self.levels: dict[int, list[Trial]] = {}
         self.best: dict[int, Trial] = {}
         self.skipped: list[str] = []
+        self._settled: set[int] = set()
         self.most = min_hot  # the most spares that the last search could take
 
     def trials(self) -> list[Trial]:
@@ -54,16 +56,25 @@ class SpareSearch:
         """The fewest spares that reach the target, if `most` are enough."""
         self.most = most
         short, spares = self._min_hot - 1, self._min_hot
-        while not self.reaches(spares):
+        while not self._seems_enough(spares):
             if spares == most or self._levelled_off(spares):
                 return None
-            short, spares = spares, min(most, spares + 1 if spares < ONE_BY_ONE else 2 * spares)
-        return bisect_left(range(spares), True, short + 1, key=self.reaches)
+            far = spares >= ONE_BY_ONE or (spares in self.best and self.best[spares].misses(_CERTAIN))
+            short, spares = spares, min(most, max(spares + 1, 2 * spares * far))
+        spares = bisect_left(range(spares), True, short + 1, key=self._seems_enough)
+        return next(filter(self.reaches, range(spares, most + 1)), None)
+
+    def _seems_enough(self, spares: int) -> bool:
+        """As `reaches`, but a count that was doubled past the target takes no more than its screening."""
+        self._screen(spares)
+        return (spares in self.best and self.best[spares].meets(self._allowed)) or self.reaches(spares)
 
     def reaches(self, spares: int) -> bool:
         """Whether the best split safely meets the target."""
-        if spares not in self.levels:
-            self._try(spares)
+        self._screen(spares)
+        if spares in self.best and spares not in self._settled:
+            self._settled.add(spares)
+            self._settle(spares)
         return spares in self.best and self.best[spares].meets(self._allowed)
 
     def _levelled_off(self, spares: int) -> bool:
@@ -101,8 +112,9 @@ class SpareSearch:
         name = layout_name(short.scenario)
         return [f"{name} may be enough, but {why}. That is too close to call, so the answer takes the safe side."]
 
-    def _try(self, spares: int) -> None:
-        """Screen the splits, then give more histories to those on which the decision hangs."""
+    def _screen(self, spares: int) -> None:
+        if spares in self.levels:
+            return
         variants, skipped = splits(self._scenario, spares, self._min_hot)
         self.skipped += skipped
         if not variants:
@@ -113,7 +125,12 @@ class SpareSearch:
         before = self.best.get(max((count for count in self.best if count < spares), default=-1))
         sampled = before and before.score.sampled
         found = climbed(variants, before.scenario.converter.hot, screen) if before and sampled else screen(variants)
-        level = {trial.scenario: trial for trial in sorted(found, key=lambda trial: trial.scenario.converter.hot)}
+        self.levels[spares] = sorted(found, key=lambda trial: trial.scenario.converter.hot)
+        self.best[spares] = min(found, key=lambda trial: trial.worst.risk)
+
+    def _settle(self, spares: int) -> None:
+        """Give more histories to the splits on which the decision hangs."""
+        level = {trial.scenario: trial for trial in self.levels[spares]}
         for effort, most in ((0.4, 6), (2, 3)):
             first, *others = sorted(level.values(), key=lambda trial: trial.worst.risk)
             close = [trial.scenario for trial in others if not first.worst.beats(trial.worst)]

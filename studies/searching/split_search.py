@@ -178,6 +178,8 @@ def best_use(bench: Bench, scenario: Scenario, min_hot: int) -> Choice:
 def _close(trials: list[Trial]) -> list[Trial]:
     """Those that may yet be the best, in their order of merit."""
     first, *others = sorted(trials, key=lambda trial: trial.risk)
+    if first.estimate.value == 0:  # no other could show itself better
+        return [first]
     handicap = _HANDICAP if has_memory(first.scenario) else 0
     return [first, *(one for one in others if (gain := first.gain_over(one)) is None or gain.low <= handicap)]
 

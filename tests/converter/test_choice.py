@@ -3,6 +3,7 @@ import math
 import pickle
 
 import pytest
+from scipy import stats
 
 import rotawatt
 from rotawatt.model.figures.sampling import Sampling
@@ -107,6 +108,26 @@ def test_a_study_takes_more_plain_histories_where_they_are_quicker_than_the_rare
     assert [seldom.result.method, rare.result.method] == ["fast", "rare"]
     assert seldom.unreliability.events > 200  # the usual sample of 20,000 would see about 50
     assert_agrees(seldom.result.unreliability, rotawatt.run(wearing(400), "rare", runs=2000).unreliability)
+
+
+def large(failing):
+    """40+30+0 unrepaired channels that wear, and fail the mission with this chance by the binomial law."""
+    worn = stats.beta.ppf(failing, 31, 40)
+    wear = {"life": 8760 / (-math.log1p(-worn)) ** (1 / 3), "shape": 3}
+    return converter(40, 30, 0, 1e-30, wear=wear, control={"unit_rate": 1e-30})  # which keeps convolution out
+
+
+def test_a_large_converter_takes_the_rare_engine_only_where_plain_histories_tell_too_little(monkeypatch):
+    def refuse(*_):
+        raise NotImplementedError
+
+    monkeypatch.setattr("rotawatt.studies.running.rare_runs.mission", refuse)
+    (seen,) = Judge("auto", Sampling()).scores([large(3e-3)], 3)
+    assert_agrees(seen.result.unreliability, 3e-3)
+    (unseen,) = Judge("auto", Sampling(), yardstick=1e-2).scores([large(1e-9)], 0.05)
+    assert unseen.result.unreliability.is_bound and unseen.result.unreliability.high < 1e-3
+    with pytest.raises(NotImplementedError):
+        Judge("auto", Sampling(), yardstick=1e-8).scores([large(1e-9)], 0.05)
 
 
 def test_plain_histories_serve_where_the_rare_engine_is_no_tighter_for_its_work(monkeypatch):

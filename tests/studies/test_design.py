@@ -37,6 +37,15 @@ def test_sampled_wear_needs_the_spares_that_the_binomial_law_does():
     assert split(design(scenario, target=1 - 2e-4, runs=5000)) == (spares, 0)
 
 
+def test_a_large_converter_needs_the_spares_that_the_binomial_law_does(small_samples):
+    """As above. The count is doubled past the target, where plain histories see few failures."""
+    tables = {"channel": {"failure_rate": 0}, "wear": {"life": 12_000, "shape": 3}, "switching": {"on_failure": 1}}
+    worn = -math.expm1(-((8760 / 12_000) ** 3))
+    target = math.sqrt(stats.binom.sf(16, 36, worn) * stats.binom.sf(17, 37, worn))
+    study = design(converter(20, control={"unit_rate": 1e-30}, **tables), target=1 - target)
+    assert split(study) == (17, 0) and set(study.method) == {"fast"} and study.spares.max() > 20
+
+
 def test_repair_needs_the_spares_that_first_order_theory_does():
     """Q ≈ NλT·(Nλr)^k / k! with k cold spares: 3.5e-4 at k = 1, and 1.7e-7 at k = 2."""
     scenario = converter(2, rate=2e-5, maintenance={"repair_time": 25})
