@@ -31,26 +31,22 @@ class Activity:
             redirect_stdout=False,
             redirect_stderr=False,
         )
-        self._line.add_task("", total=None)
-        self._count: tuple[str, float | None] = "", None
+        self._task = self._line.tasks[self._line.add_task("working", total=None)]
         self._lock = threading.RLock()
         self._printed = time.monotonic(), time.process_time()
         self._within_a_line = False
 
-    def count(self, words: str = "", share: float | None = None) -> None:
+    def count(self, words: str = "working", share: float | None = None) -> None:
         """Show these `words`, and a bar that is filled to this `share`; without one, it pulses."""
-        self._count = words, share
+        self._task.description = words
+        self._task.total = None if share is None else 1
+        self._task.completed = share or 0
 
     def draw(self) -> None:
-        words, share = self._count
         with self._lock:
             wall, processor = self._printed
-            busy = share is not None or time.process_time() > processor + _BUSY
+            busy = self._task.total or time.process_time() > processor + _BUSY
             if busy and time.monotonic() > wall + _QUIET and not self._within_a_line:
-                (task,) = self._line.tasks
-                task.description = words or "working"
-                task.total = None if share is None else 1
-                task.completed = share or 0
                 self._line.start()
                 self._line.refresh()
 

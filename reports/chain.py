@@ -8,7 +8,7 @@ from rotawatt.model.chain import ChainResult
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.values.errors import expect
 from rotawatt.reports.fonts import with_fonts
-from rotawatt.reports.plots import MARKERS, axes_or_new, plain, series
+from rotawatt.reports.plots import axes_or_new, marked, plain
 
 _LINES = 12
 _SMALL = 0.02  # a line that stays below this is lost on a linear axis
@@ -27,13 +27,11 @@ def plot_chain(result: ChainResult, ax: Axes | None = None, *, log: bool | None 
     shares = None if result.steady_state is None else result.steady_state[states]
     edge, lines = 1.1 * max(1, steps - 1), []
     for index, state in enumerate(states):
-        chances, marker = result.probabilities[:, state], MARKERS[index % len(MARKERS)]
+        chances, style = result.probabilities[:, state], marked(index)
         drawn = np.where(chances > 0, chances, np.nan) if log else chances
-        lines += ax.plot(drawn, marker=marker, markevery=1 + steps // 30, markersize=5, **series(index))
+        lines += ax.plot(drawn, markevery=1 + steps // 30, markersize=5, **style)
         if shares is not None and (shares[index] or not log):
-            ax.scatter(
-                [edge], [shares[index]], marker=marker, s=40, facecolors="none", edgecolors=lines[-1].get_color()
-            )
+            ax.scatter(edge, shares[index], 40, "none", marker=style["marker"], edgecolors=style["color"])
     ax.set(xlabel="step", ylabel="probability")
     if log:
         ax.set(yscale="log", ylim=(_floor(result.probabilities[:, states], shares), 2))

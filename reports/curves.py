@@ -55,7 +55,6 @@ def _named(results: Results) -> Mapping[str, Result]:
 
 def _finish(ax: Axes, label: str) -> Axes:
     hours_axis(ax)
-    ax.set_xlim(left=0)
-    ax.set_ylabel(label)
+    ax.set(xlim=(0, None), ylabel=label)
     ax.legend(frameon=False)
     return with_fonts(ax)

@@ -1,6 +1,7 @@
 """Datasheet points, and the model that was fitted to them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from rotawatt.model import stress
 from rotawatt.model.figures.study import Study
 from rotawatt.model.sections.channel import ChannelSpec
 from rotawatt.model.values import units
-from rotawatt.reports.plots import MARKERS, axes_or_new, new_figure, plain, series
+from rotawatt.reports.plots import axes_or_new, marked, new_figure, plain, series
 
 _LABELLED = 12
 _MOST_PANELS = 3
@@ -38,16 +39,14 @@ def _panel(ax: Axes, label: str, table: Mapping[str, float], points: pd.DataFram
     law = stress.law_of(ChannelSpec.from_dict({key: table[key] for key in _LAW if key in table}))
     degrees = np.linspace(points["temperature"].min() - 5, points["temperature"].max() + 5, 50)
     for index, load in enumerate(loads := sorted(set(points["load"]), reverse=True)):
-        rows, style = points[points["load"] == load], series(index)
-        factors = np.array(
-            [stress.factor(law, max(load, 1e-6), own) for own in degrees + table.get("self_heating", 0) * load]
-        )
+        rows = points[points["load"] == load]
+        inside = degrees + table.get("self_heating", 0) * load
+        factors = np.array([stress.factor(law, max(load, 1e-6), own) for own in inside])
         fitted = table["b10"] / units.YEAR / factors if "b10" in table else table["failure_rate"] / units.FIT * factors
-        ax.plot(degrees, fitted, **style)
-        marks = {"marker": MARKERS[index % len(MARKERS)], "color": style["color"], "linestyle": ""}
-        ax.plot(
-            rows["temperature"], rows["given"], label=f"load {load:g}" if len(loads) <= _LABELLED / 2 else "", **marks
-        )
+        ax.plot(degrees, fitted, **series(index))
+        name = f"load {load:g}" if len(loads) <= _LABELLED / 2 else ""
+        marks: dict[str, Any] = marked(index) | {"linestyle": ""}
+        ax.plot(rows["temperature"], rows["given"], label=name, **marks)
     for row in points.to_dict("records") if len(points) <= _LABELLED else ():
         text, above = f"{round(row['residual'], 3) + 0.0:+.1%}", row["residual"] > -1e-3
         place = row["temperature"], row["given"]

@@ -33,23 +33,19 @@ def with_fonts(drawn: Drawn) -> Drawn:
 
 
 def _missing(text: str, font: FontProperties) -> list[str]:
-    return [letter for letter in text if not (letter.isascii() or _has(font_manager.findfont(font), letter))]
-
-
-def _has(file: str, letter: str) -> bool:
-    return ord(letter) in _letters(file)
+    return [letter for letter in text if not (letter.isascii() or letter in _letters(font_manager.findfont(font)))]
 
 
 @cache
-def _letters(file: str) -> frozenset[int]:
+def _letters(file: str) -> frozenset[str]:
     with suppress(OSError, RuntimeError):  # removed since Matplotlib listed it, or not a font that it can read
-        return frozenset(font_manager.get_font(file).get_charmap())
+        return frozenset(map(chr, font_manager.get_font(file).get_charmap()))
     return frozenset()
 
 
 @cache
 def _family_with(letter: str) -> str | None:
-    return next((font.name for font in _installed() if _has(font.fname, letter)), None)
+    return next((font.name for font in _installed() if letter in _letters(font.fname)), None)
 
 
 @cache

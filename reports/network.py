@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.network.graph import Network, Pair
-from rotawatt.model.network.result import WEAK_LINKS_SHOWN, Survivability
+from rotawatt.model.network.result import Survivability
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import expect
 from rotawatt.reports.fonts import with_fonts
-from rotawatt.reports.plots import COLOURS, MARKERS, axes_or_new, new_figure, plain, series
+from rotawatt.reports.plots import COLOURS, axes_or_new, marked, name_points, new_figure, plain
 
 Points = NDArray[np.float64]
 Results = Survivability | Mapping[str, Survivability]
@@ -43,8 +43,12 @@ def plot_network(result: Survivability, ax: Axes | None = None) -> Axes:
     network = result.network
     limits.require(len(network.nodes), limits.NETWORK_DESIGN_NODES, "nodes to draw")
     ax, points = axes_or_new(ax, 8, 6.5), _layout(network)
-    weak_links, weak_nodes = _weak(result)
-    added = [(network.find(start), network.find(end)) for start, end in _added(result)]
+    weak = [result.attack.ends(element) for element in result.weakest(result.connected_share.value - 1e-12)]
+    weak_links = [frozenset(ends) for ends in weak if len(ends) == 2]
+    weak_nodes = [ends[0] for ends in weak if len(ends) == 1]
+    added = [link.ends for link in result.final.added]
+    if result.design and len(added) > _ADDED_DRAWN:  # they would hide the network
+        added = [step.link.ends for step in result.design.steps[:_ADDED_DRAWN]]
     kinds = ["weak link" if frozenset(pair) in weak_links else "link" for pair in network.links]
     kinds += ["added link"] * len(added)
     lines = _lines([*network.links, *added], points)
@@ -53,37 +57,22 @@ def plot_network(result: Survivability, ax: Axes | None = None) -> Axes:
             cut = kind == "added link" and len(added) < len(result.added)
             label = f"{kind} (the first {len(added)} of {len(result.added):,})" if cut else kind
             ax.add_collection(LineCollection(chosen, label=label, zorder=1, **style))
-    sources, objects = ([network.find(name) for name in names] for names in (result.sources, result.objects))
+    sources, objects = list(result.attack.sources), list(result.attack.objects)
     others = sorted(set(range(len(points))) - {*sources, *objects})
     scale = min(1, max(0.12, 50 / len(points)))
     for (kind, look), places in zip(_NODES.items(), (others, objects, sources, weak_nodes), strict=True):
         if places:
             area = look["s"] * (scale if kind in ("object", "other node") else max(scale, 0.6))
             ax.scatter(*points[places].T, label=kind, zorder=2, **(look | {"s": area}))
-    marked = [*sources, *weak_nodes, *(place for pair in (*added, *weak_links) for place in pair)]
-    _name_nodes(ax, network, points, dict.fromkeys([*marked, *(range(len(points)) if len(points) <= 60 else ())]))
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.08)
     ax.set_axis_off()
     guessed = sum(node.position is None for node in network.nodes) if _is_map(network) else 0
     title = f"{counted(guessed, 'node')} without coordinates, placed by their links" if guessed else None
     ax.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5, title=title, fontsize=9)
+    notable = [*sources, *weak_nodes, *(place for pair in (*added, *weak_links) for place in pair)]
+    _name_nodes(ax, network, points, dict.fromkeys([*notable, *(range(len(points)) if len(points) <= 60 else ())]))
     return with_fonts(ax)
-
-
-def _added(result: Survivability) -> list[list[str]]:
-    """The added links or, where they would hide the network, the first steps."""
-    if len(result.added) <= _ADDED_DRAWN:
-        return result.added
-    return [[start, end] for start, end in result.steps[["from", "to"]].to_numpy()[:_ADDED_DRAWN]]
-
-
-def _weak(result: Survivability) -> tuple[list[frozenset[int]], list[int]]:
-    """The links and the nodes that cost most to lose, of those that cost more than the average."""
-    table, find = result.weak_links.head(WEAK_LINKS_SHOWN), result.network.find
-    rows = table[table["share_if_lost"] < result.connected_share.value - 1e-12][["from", "to"]].to_numpy()
-    links = [frozenset((find(start), find(end))) for start, end in rows if isinstance(end, str)]
-    return links, [find(start) for start, end in rows if not isinstance(end, str)]
 
 
 def _is_map(network: Network) -> bool:
@@ -149,21 +138,12 @@ def _lines(pairs: Sequence[Pair], points: Points) -> list[Points]:
 
 
 def _name_nodes(ax: Axes, network: Network, points: Points, places: Iterable[int]) -> None:
-    """Name the nodes in the order given, each above or below itself, wherever that covers no earlier name."""
-    written: list[tuple[float, float, float]] = []
+    """Each by its label if that is its own, and else by its id."""
     labels = Counter(node.label for node in network.nodes)
-    for place in places:
-        node = network.nodes[place]
-        name = plain(node.label if node.label and labels[node.label] == 1 else node.id, 20)
-        (x, y), half = points[place], 0.006 * (len(name) + 1)
-        for side in (1, -1):
-            height = y + 0.028 * side
-            if all(abs(x - at) > half + width or abs(height - level) > 0.024 for at, level, width in written):
-                written.append((x, height, half))
-                box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
-                offset: dict[str, Any] = {"xytext": (0, 11 * side), "textcoords": "offset points"}
-                ax.annotate(name, (x, y), ha="center", va="center", fontsize=8, bbox=box, **offset)
-                break
+    names = [node.label if node.label and labels[node.label] == 1 else node.id for node in network.nodes]
+    box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
+    named = [(plain(names[place], 20), points[place]) for place in places]
+    name_points(ax, named, [(0, 11), (0, -11), (8, 0), (-8, 0)], fontsize=8, bbox=box)
 
 
 def plot_survivability(results: Results, ax: Axes | None = None) -> Axes:
@@ -179,7 +159,7 @@ def plot_survivability(results: Results, ax: Axes | None = None) -> Axes:
     ]
     for column, word in (("connected_share", "share"), ("index", "index")):
         for number, (name, curve) in enumerate(curves):
-            style: dict[str, Any] = series(number) | {"marker": MARKERS[number % len(MARKERS)], "markersize": 5}
+            style: dict[str, Any] = marked(number) | {"markersize": 5}
             if len(named) == 1:  # the colours of the drawing
                 style["color"] = ("0.35", _LINKS["added link"]["color"])[number]
             style |= {"markerfacecolor": "white", "linewidth": 1} if word == "share" else {"linewidth": 2}

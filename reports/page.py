@@ -1,7 +1,7 @@
 """One self-contained HTML page. Every text is escaped, and it has no script."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -10,7 +10,6 @@ from markupsafe import Markup
 
 from rotawatt.model.figures.summary import Rows
 from rotawatt.reports.console import printable
-from rotawatt.reports.drawing import Drawing
 
 _IN_A_KEY = re.compile(r"(?<=[a-z]\.)(?=[a-z])")
 _NUMBER = re.compile(r"(?<![\w.,])(-?\d[\d.,]*(?:(?:e[-+]\d+)? (?:h|min|ms|s|K|°C|FIT|eV|kWh)\b|e[-+]\d+))")
@@ -27,17 +26,6 @@ class Tile(NamedTuple):
     label: str
     value: str
     detail: str = ""
-
-
-class Front(NamedTuple):
-    """Page one. Its `standing` is "meets", "misses" or "open"; without a target it is None, and there is no verdict."""
-
-    verdict: Sequence[str]
-    standing: str | None
-    note: str
-    drawing: Drawing
-    tiles: Sequence[Tile]
-    chart: Picture
 
 
 class Section(NamedTuple):
@@ -60,9 +48,9 @@ def _unbroken(text: str) -> Markup:
     )
 
 
-def page(title: str, stamp: str, front: Front, sections: Sequence[Section], command: str) -> str:
-    """The page. `stamp` says when and by what it was made, and `command` makes it again."""
+def page(title: str, stamp: str, front: Mapping[str, object], sections: Sequence[Section], command: str) -> str:
+    """The page. `front` fills page one, `stamp` says when and by what it was made, and `command` makes it again."""
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["unbroken"] = _unbroken
     template = environment.from_string(files("rotawatt.reports").joinpath("page.html").read_text("utf-8"))
-    return printable(template.render(title=title, stamp=stamp, front=front, sections=sections, command=command)) + "\n"
+    return printable(template.render(front, title=title, stamp=stamp, sections=sections, command=command)) + "\n"

@@ -1,8 +1,7 @@
 """The report's charts, as SVG. Each is as narrow as a phone, so that its lettering stays readable there."""
 
-from collections.abc import Callable, Iterable, Mapping
-from functools import wraps
-from typing import Any, ParamSpec
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,19 +32,13 @@ _SCALES = {
 }
 _PERIODS = {"1 h": 1, "1 day": 24, "1 week": 168, "1 month": YEAR / 12, "1 year": YEAR, "10 years": 10 * YEAR}
 
-Arguments = ParamSpec("Arguments")
+_in_page_style = style.context(["default", _STYLE])  # whatever the user's own is
 
 
-def _svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, Markup]:
-    """Draw in the page's own style, whatever the user's is. Matplotlib escapes all text."""
-
-    @wraps(draw)
-    def drawn(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Markup:
-        with style.context(["default", _STYLE]):
-            text = image(draw(*args, **kwargs), "svg").decode()
-        return Markup(text[text.index("<svg") :])
-
-    return drawn
+def _svg(figure: Figure) -> Markup:
+    """Matplotlib escapes all text."""
+    text = image(figure, "svg").decode()
+    return Markup(text[text.index("<svg") :])
 
 
 def _axes(height: float) -> tuple[Figure, Axes]:
@@ -67,14 +60,14 @@ def _whiskers(figures: Iterable[Estimate], factor: float) -> tuple[Any, Any]:
     return whiskers(factor * np.array([(one.value, one.low, one.high) for one in figures]))
 
 
-def _legend(figure: Figure, ax: Axes) -> Figure:
+def _with_legend(figure: Figure, ax: Axes) -> Markup:
     if len(ax.get_legend_handles_labels()[0]) > 1:
         figure.legend(loc="outside upper right", ncols=2, borderpad=0)
-    return figure
+    return _svg(figure)
 
 
-@_svg
-def chances(results: Mapping[str, Result], allowed: float | None) -> Figure:
+@_in_page_style
+def chances(results: Mapping[str, Result], allowed: float | None) -> Markup:
     """Each result's chance of having failed, along the mission."""
     figure, ax = _axes(2.9)
     top = max(allowed or 0, *(result.unreliability.high for result in results.values()))
@@ -88,11 +81,11 @@ def chances(results: Mapping[str, Result], allowed: float | None) -> Figure:
     ax.set(xlim=(0, time[-1]), ylim=(0, 1.05 * factor * top or 1), ylabel=f"chance, {unit}")
     ax.grid(color="0.92")
     hours_axis(ax)
-    return _legend(figure, ax)
+    return _with_legend(figure, ax)
 
 
-@_svg
-def downtimes(designs: Mapping[str, Estimate], causes: Mapping[str, Estimate], allowed: float | None) -> Figure:
+@_in_page_style
+def downtimes(designs: Mapping[str, Estimate], causes: Mapping[str, Estimate], allowed: float | None) -> Markup:
     """The unavailability of each of the `designs`, with the `causes` of the first one under it."""
     first, *others = designs.items()
     parts = sorted(causes.items(), key=lambda part: -part[1].value)
@@ -107,11 +100,11 @@ def downtimes(designs: Mapping[str, Estimate], causes: Mapping[str, Estimate], a
         figure.legend(loc="outside upper right", borderpad=0)
     label_rows(ax, list(rows), 0.27)
     ax.set(xlim=(0, 1.05 * factor * top or 1), xlabel=f"downtime a year, {unit}")
-    return figure
+    return _svg(figure)
 
 
-@_svg
-def periods(tried: Mapping[float, Estimate], still: Estimate, by: str) -> Figure:
+@_in_page_style
+def periods(tried: Mapping[float, Estimate], still: Estimate, by: str) -> Markup:
     """The measure `by` against the rotation period, beside its level without rotation."""
     figure, ax = _axes(2.7)
     factor, unit = _scale(by, max(still.high, *(one.high for one in tried.values())))
@@ -124,23 +117,23 @@ def periods(tried: Mapping[float, Estimate], still: Estimate, by: str) -> Figure
     ticks = ticks if len(ticks) > 1 else {f"{hours:,.0f} h": hours for hours in (min(tried), max(tried))}
     ax.set_xticks(list(ticks.values()), [name.replace(" ", "\n") for name in ticks])
     ax.xaxis.set_minor_locator(NullLocator())
-    return _legend(figure, ax)
+    return _with_legend(figure, ax)
 
 
-@_svg
-def swings(rows: pd.DataFrame) -> Figure:
+@_in_page_style
+def swings(rows: pd.DataFrame) -> Markup:
     """A tornado chart of some `rows` of a sensitivity study."""
     figure, ax = _axes(0.9 + 0.75 * len(rows))
     draw_tornado(ax, rows)
-    return _legend(figure, ax)
+    return _with_legend(figure, ax)
 
 
-@_svg
-def timeline(history: History, window: Window) -> Figure:
+@_in_page_style
+def timeline(history: History, window: Window) -> Markup:
     """The lanes, over the battery's charge or else the spares left."""
     figure = Figure((_WIDTH, 1), layout="constrained")
     shown = converter_timeline(history, window, ["spares" if np.isnan(history.events[0].charge) else "charge"])
     axes = timeline_axes(figure, shown)
     draw_timeline(shown, axes, window, "outside upper center")
     axes[0].set_ylabel("channel")
-    return figure
+    return _svg(figure)

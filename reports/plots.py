@@ -1,7 +1,7 @@
 """What all plots share. A plot function takes optional axes, draws on them and returns them."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -62,9 +62,35 @@ def label_rows(ax: Axes, names: Sequence[str], rise: float) -> None:
     ax.spines["left"].set_visible(False)
 
 
+def name_points(ax: Axes, named: Iterable[Any], offsets: Iterable[Any], clear_of: Any = (), **style: Any) -> None:
+    """Write the name of each (name, point) at the first of the `offsets` where it fits into the axes.
+
+    It covers no earlier name, and none of the points `clear_of`. A name that finds no such place is left out.
+    """
+    ax.autoscale_view()
+    ax.apply_aspect()
+    spots = ax.transData.transform(np.reshape(clear_of, (-1, 2)))
+    taken: list[Any] = []
+    for name, point in named:
+        for offset in offsets:
+            side = "left" if offset[0] > 0 else "right" if offset[0] < 0 else "center"
+            label = ax.annotate(name, tuple(point), offset, textcoords="offset points", ha=side, va="center", **style)
+            box = with_fonts(label).get_window_extent()
+            inside = ax.bbox.padded(3).count_contains(box.corners()) == 4
+            if inside and not (box.count_overlaps(taken) or box.count_contains(spots)):
+                taken.append(box.padded(2, 0))
+                break
+            label.remove()
+
+
 def series(index: int) -> dict[str, Any]:
     """The colour and line style of the `index`-th line of a plot."""
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": LINES[index % len(LINES)]}
+
+
+def marked(index: int) -> dict[str, Any]:
+    """As `series`, with a marker."""
+    return series(index) | {"marker": MARKERS[index % len(MARKERS)]}
 
 
 def plain(text: object, width: int = 60) -> str:

@@ -6,7 +6,7 @@ from matplotlib.ticker import PercentFormatter
 
 from rotawatt.model.figures.study import Study
 from rotawatt.reports.curves import plot_unreliability
-from rotawatt.reports.plots import MARKERS, axes_or_new, hours_axis, series
+from rotawatt.reports.plots import axes_or_new, hours_axis, marked, series
 from rotawatt.reports.studies import draw_figure
 
 _TEETH = 200  # past this many, the saw would be a block of ink
@@ -16,14 +16,11 @@ def plot_delta_chart(study: Study, ax: Axes | None = None) -> Axes:
     """Chetin's figure 6: delta against a channel's share of the power, a line per number of spares."""
     ax = axes_or_new(ax)
     for index, (spares, rows) in enumerate(study.groupby("spares")):
-        draw_figure(
-            ax, rows["power_share"], rows, "delta", marker=MARKERS[index], label=f"{spares} spares", **series(index)
-        )
+        draw_figure(ax, rows["power_share"], rows, "delta", label=f"{spares} spares", **marked(index))
     ax.axhline(0, color="black", linewidth=0.8)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel("a channel's share of the power, 1/N")
-    ax.set_ylabel("δ: gain in gamma-percent life of N+1+K over N+L")
+    ax.set(xlabel="a channel's share of the power, 1/N", ylabel="δ: gain in gamma-percent life of N+1+K over N+L")
     ax.legend(frameon=False)
     return ax
 
@@ -48,8 +45,7 @@ def plot_periods(study: Study, ax: Axes | None = None) -> Axes:
         moments = (np.arange(teeth)[:, None] + [0, 1]).ravel() * first["period"]
         ax.plot(moments, [first["upper_bound"], first["lower_bound"]] * teeth, color="0.5", linewidth=0.9, label=name)
     hours_axis(ax)
-    ax.set_xlim(0, times[-1])
-    ax.set_ylabel("probability")
+    ax.set(xlim=(0, times[-1]), ylabel="probability")
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, fontsize="small")
     return ax

@@ -1,7 +1,5 @@
 """Plots of a rectifier: its waveforms, its spectrum against limits, and the shortcut."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -9,38 +7,36 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 from rotawatt.model.rectifier.spectrum import Spectrum
-from rotawatt.model.values.errors import InputError, expect, shown, suggest
+from rotawatt.model.values.errors import choice, expect
 from rotawatt.reports.plots import COLOURS, axes_or_new, new_figure
 
-Quantity = Literal["dc_voltage", "line_current"]
-
-_LABELS: dict[Quantity, str] = {
+_LABELS = {
     "dc_voltage": "DC voltage, % of the ideal mean",
     "line_current": "line current, % of the fundamental",
 }
 
 
-def plot_waveform(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quantity = "dc_voltage") -> Axes:
+def plot_waveform(spectrum: Spectrum, ax: Axes | None = None, *, quantity: str = "dc_voltage") -> Axes:
     """One period of the DC voltage with its mean, or of phase A's "line_current"."""
     expect("spectrum", spectrum, Spectrum, "harmonics")
-    label = _label(quantity)
+    quantity = choice("quantity", quantity, _LABELS)
     ax = axes_or_new(ax, grid=None)
     ax.plot(spectrum.waveform.angle, getattr(spectrum.waveform, quantity), color=COLOURS[0], linewidth=1.2)
     level = spectrum.mean_voltage if quantity == "dc_voltage" else 0
     ax.axhline(level, color="0.4", linestyle="--", linewidth=0.8)
-    ax.set(xlim=(0, 360), xlabel="angle from the crest of phase A, degrees", ylabel=label)
+    ax.set(xlim=(0, 360), xlabel="angle from the crest of phase A, degrees", ylabel=_LABELS[quantity])
     ax.xaxis.set_major_locator(MultipleLocator(60))
     ax.ticklabel_format(axis="y", useOffset=False)
     return ax
 
 
-def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quantity = "dc_voltage") -> Axes:
+def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None, *, quantity: str = "dc_voltage") -> Axes:
     """Bars by order, of the DC voltage or the "line_current", with the limits and the orders above them.
 
     The current is shown without its fundamental, and each order in its worst phase, as the limits judge it.
     """
     expect("spectrum", spectrum, Spectrum, "harmonics")
-    label = _label(quantity)
+    quantity = choice("quantity", quantity, _LABELS)
     ax = axes_or_new(ax, grid="y")
     if quantity == "dc_voltage":
         sizes, title = spectrum.dc_voltage, f"rms; ripple {spectrum.ripple:.2f}%"
@@ -58,7 +54,7 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None, *, quantity: Quant
             ax.plot(over, tops, "x", color="black", clip_on=False, label="over the limit")
         ax.legend(frameon=False, loc="upper right")
     ax.set_title(title, fontsize="medium")
-    return _by_order(ax, len(spectrum.dc_voltage), label)
+    return _by_order(ax, len(spectrum.dc_voltage), _LABELS[quantity])
 
 
 def plot_harmonics(spectrum: Spectrum, error: pd.DataFrame | None = None) -> Figure:
@@ -78,23 +74,17 @@ def plot_harmonics(spectrum: Spectrum, error: pd.DataFrame | None = None) -> Fig
     return figure
 
 
-def plot_shortcut(frame: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_shortcut(frame: pd.DataFrame, title: str) -> Axes:
     """The amplitudes of `harmonics_shortcut`, beside the six-pulse ones that they come from."""
-    ax = axes_or_new(ax, grid="y")
+    ax = axes_or_new(None, grid="y")
+    ax.set_title(title)
     ax.bar(frame["order"] - 0.2, frame["six_pulse_amplitude"], 0.4, color="white", edgecolor="black", label="6 pulses")
     ax.bar(frame["order"] + 0.2, frame["amplitude"], 0.4, color=COLOURS[0], label="by the shortcut")
     ax.legend(frameon=False)
     return _by_order(ax, frame["order"].max(), "amplitude")
 
 
-def _label(quantity: Quantity) -> str:
-    if quantity not in _LABELS:
-        raise InputError(f"quantity = {shown(quantity)}: {suggest(str(quantity), _LABELS)}")
-    return _LABELS[quantity]
-
-
 def _by_order(ax: Axes, last: int, label: str) -> Axes:
-    ax.set(xlim=(0, last + 1), xlabel="order", ylabel=label)
-    ax.set_ylim(bottom=0)
+    ax.set(xlim=(0, last + 1), ylim=(0, None), xlabel="order", ylabel=label)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 3, 6, 10]))
     return ax

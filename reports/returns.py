@@ -14,7 +14,7 @@ from rotawatt.reports.plots import COLOURS, axes_or_new, hours_axis, plain, seri
 _PERCENTS = (*(10.0**power for power in range(-12, 0)), 0.3, 1, 2, 5, 10, 20, 40, 63.2, 90, 99, 99.99)
 
 
-def plot_returns(study: Study, ax: Axes | None = None) -> Axes:
+def plot_fit_returns(study: Study, ax: Axes | None = None) -> Axes:
     """The share failed against hours: as the data show it without any law, and by the laws that were fitted."""
     ax, answer = axes_or_new(ax), study.answer
     oldest, rate = answer["span"][1], answer["intervals"]["failure_rate"]
@@ -60,7 +60,7 @@ def _hazard(ages: Floats, table: Mapping[str, float]) -> Floats:
     return np.asarray(hazard)
 
 
-def plot_forecast(study: Study, ax: Axes | None = None) -> Axes:
+def plot_forecast_returns(study: Study, ax: Axes | None = None) -> Axes:
     """The returns from now on, with the range that holds them nine times in ten."""
     ax = axes_or_new(ax)
     time, mean, low, high = (np.append(0, study[name]) for name in ("end", "returns", "p5", "p95"))

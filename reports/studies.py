@@ -1,6 +1,5 @@
 """Plots of the studies that decide something: advise, compare, tune, design, sleep and control."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,9 @@ from rotawatt.model.figures.study import Study, hours_text
 from rotawatt.model.keys import described
 from rotawatt.reports.curves import plot_unreliability
 from rotawatt.reports.inputs import setting_text
-from rotawatt.reports.plots import COLOURS, axes_or_new, ends, plain, whiskers
+from rotawatt.reports.plots import COLOURS, axes_or_new, ends, name_points, plain, whiskers
 
+_BESIDE = (-9, -10), (9, 10)  # points: where a layout's or a setting's name goes
 _CHOSEN: dict[str, Any] = {"s": 190, "facecolor": "none", "edgecolor": "black", "linewidth": 1.5, "zorder": 5}
 
 
@@ -26,9 +26,7 @@ def plot_compare(study: Study, ax: Axes | None = None) -> Axes:
 
 def plot_advise(study: Study, ax: Axes | None = None) -> Axes:
     """The designs that were weighed, beside the target."""
-    names = [
-        f"{name}\n(as given)" if given else name for name, given in zip(study["design"], study["given"], strict=True)
-    ]
+    names = study["design"].mask(study["given"], study["design"] + "\n(as given)")
     return _plot_ranks(study, names, study["advised"], "advised", ax)
 
 
@@ -47,8 +45,7 @@ def _plot_ranks(study: Study, names: Any, chosen: Any, label: str, ax: Axes | No
         ax.xaxis.set_major_formatter("{x:.4g}")
         ax.xaxis.set_major_locator(MaxNLocator(5))
     ax.set_yticks(places, names)
-    ax.set_ylim(len(study) - 0.5, -0.5)
-    ax.set_xlabel(f"{by} over the mission")
+    ax.set(ylim=(len(study) - 0.5, -0.5), xlabel=f"{by} over the mission")
     return _with_legend(ax)
 
 
@@ -91,7 +88,7 @@ def plot_design(study: Study, ax: Axes | None = None) -> Axes:
     finish(ax, across, study, allowed)
     names = f"{study.answer['needed']}+" + front["hot"].astype(str) + "+" + front["cold"].astype(str)
     names += "/" + front["channels_per_unit"].astype(str) if regrouped else ""
-    _name_points(ax, names, front[[across, by]])
+    name_points(ax, zip(names, front[[across, by]].to_numpy(float), strict=True), _BESIDE, size="small")
     return ax
 
 
@@ -139,19 +136,9 @@ def plot_sleep(study: Study, ax: Axes | None = None) -> Axes:
         ax.set_ylim(0, 1.1 * study[f"{by}_high"].max() or 1)
     weight = 8 * study["load"].isna() + 4 * study["chosen"] + 2 * study["given"] + study["on_front"]  # always on first
     named = study.loc[weight[weight > 0].sort_values(ascending=False, kind="stable").index]
-    _name_points(ax, named["setting"], named[["kwh_a_year", by]])
+    points = named[["kwh_a_year", by]].to_numpy(float)
+    name_points(ax, zip(named["setting"], points, strict=True), _BESIDE, size="small")
     return ax
-
-
-def _name_points(ax: Axes, names: Iterable[str], points: pd.DataFrame) -> None:
-    """Label the `points` in their order, wherever there is room."""
-    ax.autoscale_view()
-    taken: list[np.ndarray] = []
-    for name, point in zip(names, points.to_numpy(float), strict=True):
-        place = (ax.transScale + ax.transLimits).transform(point)
-        if all((np.abs(place - other) > (0.12, 0.05)).any() for other in taken):
-            taken.append(place)
-            ax.annotate(name, tuple(point), (-9, -13), textcoords="offset points", ha="right", size="small")
 
 
 def plot_control(study: Study, ax: Axes | None = None) -> Axes:
@@ -175,8 +162,7 @@ def finish(ax: Axes, across: str, study: Study, allowed: float = 0) -> Axes:
         ax.set_yscale("log")
     else:  # a common factor above the axis would run into the legend
         ax.yaxis.set_major_formatter("{x:.7g}")
-    ax.set_xlabel(across)
-    ax.set_ylabel(f"{study.answer['by']} over the mission")
+    ax.set(xlabel=across, ylabel=f"{study.answer['by']} over the mission")
     return _with_legend(ax)
 
 

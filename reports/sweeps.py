@@ -8,7 +8,16 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 from rotawatt.model.figures.study import Study
 from rotawatt.model.keys import described
 from rotawatt.reports.inputs import setting_text
-from rotawatt.reports.plots import COLOURS, LIGHT, MARKERS, axes_or_new, ends, label_rows, plain, series, whiskers
+from rotawatt.reports.plots import (
+    COLOURS,
+    LIGHT,
+    axes_or_new,
+    ends,
+    label_rows,
+    marked,
+    plain,
+    whiskers,
+)
 from rotawatt.reports.studies import draw_figure, finish
 
 _NAMED_LINES = 14
@@ -21,15 +30,11 @@ def plot_sweep(study: Study, ax: Axes | None = None) -> Axes:
     numeric = across.dtype.kind in "if" and np.isfinite(across).all()
     lines = study.groupby(others, sort=False, dropna=False) if others else [((), study)]
     for index, (values, rows) in enumerate(lines):
-        name = ", ".join(
-            f"{key.partition('.')[2]} = {_text(key, one)}" for key, one in zip(others, values, strict=True)
-        )
+        settings = (f"{key.partition('.')[2]} = {_text(key, one)}" for key, one in zip(others, values, strict=True))
         rows = rows.sort_values(first) if numeric else rows
         places = rows[first] if numeric else [plain(_text(first, value), 20) for value in rows[first]]
-        label = plain(name) if others and len(lines) <= _NAMED_LINES else None
-        draw_figure(
-            ax, places, rows, study.answer["by"], marker=MARKERS[index % len(MARKERS)], label=label, **series(index)
-        )
+        label = plain(", ".join(settings)) if others and len(lines) <= _NAMED_LINES else None
+        draw_figure(ax, places, rows, study.answer["by"], label=label, **marked(index))
     if numeric and 0 < 30 * across.min() < across.max():
         ax.set_xscale("log")
     return finish(ax, first, study)

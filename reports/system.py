@@ -1,12 +1,14 @@
 """A system's figures as pictures."""
 
+from dataclasses import astuple
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from rotawatt.model.system.result import SystemResult
 from rotawatt.model.values.errors import expect
 from rotawatt.reports.fonts import with_fonts
-from rotawatt.reports.plots import COLOURS, axes_or_new, hours_axis, new_figure, plain
+from rotawatt.reports.plots import COLOURS, axes_or_new, hours_axis, new_figure, plain, whiskers
 
 _BARS = 15
 
@@ -18,10 +20,8 @@ def plot_weakest(result: SystemResult, ax: Axes | None = None) -> Axes:
     rows = result.ranking[:_BARS]
     values = np.array([row.share.value if row.share else row.fussell_vesely or 0.0 for row in rows])
     bars = ax.barh(range(len(rows)), values, color="#7FB2D6")
-    if ends := [(row.share.low, row.share.high) for row in rows if row.share]:
-        ax.errorbar(
-            values, range(len(rows)), xerr=np.abs(np.array(ends).T - values), fmt="none", color="black", capsize=3
-        )
+    if shares := [astuple(row.share) for row in rows if row.share]:
+        ax.errorbar(values, range(len(rows)), xerr=whiskers(shares)[1], fmt="none", color="black", capsize=3)
     elif not values.any():
         ax.text(0.5, 0.5, "no system failure", transform=ax.transAxes, ha="center")
         ax.set_xlim(0, 1)

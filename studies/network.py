@@ -8,12 +8,12 @@ from itertools import product
 from typing import Any, Unpack
 
 from rotawatt.model.figures.sampling import Sampling, SamplingOptions
-from rotawatt.model.network.attack import Attack, as_index, candidates_from, choice, countable
+from rotawatt.model.network.attack import Attack, as_index, candidates_from, countable
 from rotawatt.model.network.findings import Structure
 from rotawatt.model.network.graph import Candidate, Network, listed
 from rotawatt.model.network.result import Curves, Survivability
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import STOPS, InputError, LimitError, located, shown, why_stopped
+from rotawatt.model.values.errors import STOPS, InputError, LimitError, choice, located, shown, why_stopped
 from rotawatt.model.values.spec import checked, whole
 from rotawatt.readers.network.edges import read_candidates
 from rotawatt.readers.network.load import load_network

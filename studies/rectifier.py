@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from rotawatt.model.rectifier.circuit import Harmonic, Rectifier
 from rotawatt.model.rectifier.compliance import HarmonicLimits
 from rotawatt.model.rectifier.spectrum import DECIMALS, Spectrum
-from rotawatt.model.values.errors import InputError, expect
+from rotawatt.model.values.errors import InputError, choice, expect
 from rotawatt.model.values.limits import HARMONIC_ORDER
 from rotawatt.model.values.spec import checked, whole
 from rotawatt.solvers.rectifier.fourier import spectrum_of
-from rotawatt.solvers.rectifier.shortcut import factor, form_named
+from rotawatt.solvers.rectifier.shortcut import FORMS, factor
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,16 +65,8 @@ def harmonics(
     -----
     The Fourier integrals of the waveforms are taken between the switching instants, by Gauss-Legendre quadrature.
     """
-    rectifier = Rectifier.from_dict(
-        {
-            "pulses": pulses,
-            "overlap": overlap,
-            "firing": firing,
-            "unbalance": unbalance,
-            "bridges_out": bridges_out,
-            "supply_harmonics": supply_harmonics,
-        }
-    )
+    circuit = {"pulses": pulses, "overlap": overlap, "firing": firing, "bridges_out": bridges_out}
+    rectifier = Rectifier.from_dict(circuit | {"unbalance": unbalance, "supply_harmonics": supply_harmonics})
     if limits is not None:
         expect("limits", limits, HarmonicLimits, "load_harmonic_limits")
     if max_order is None:
@@ -118,7 +110,7 @@ def harmonics_shortcut(
     Pustovarov, Orobinsky and Shevchenko, "Harmonics of the rectified voltage of 12-pulse rectifiers", 2003.
     """
     rectifier = _multi_pulse(Rectifier(pulses=pulses))
-    chosen = form_named(form)
+    chosen = choice("form", form, FORMS)
     if isinstance(six_pulse, str) or not isinstance(six_pulse, Iterable):
         raise InputError("six_pulse: must be a list of harmonics; load_harmonics gives one")
     given = [one if isinstance(one, Harmonic) else Harmonic.from_dict(one) for one in six_pulse]

@@ -11,7 +11,7 @@ from typing import Any
 
 from rotawatt.model.network.graph import Candidate, Network
 from rotawatt.model.values import limits, units
-from rotawatt.model.values.errors import InputError, located, shown
+from rotawatt.model.values.errors import InputError, choice, located, shown
 from rotawatt.model.values.spec import bounded, checked, whole
 
 LAWS = ("binomial", "poisson", "normal")
@@ -88,6 +88,11 @@ class Attack:
         """The paper's m: how many things can be hit."""
         return len(self.network.links) + self.hit_nodes * len(self.network.nodes)
 
+    def ends(self, element: int) -> tuple[int, ...]:
+        """The two nodes of an element that is a link, or the node that it is."""
+        links = self.network.links
+        return links[element] if element < len(links) else (element - len(links),)
+
     def factor(self, added: int = 0) -> float:
         """What the share is multiplied by to give the index (equation 11), with `added` more links."""
         return spared(self.law, self.elements + added, self.hits)
@@ -96,13 +101,6 @@ class Attack:
         ids = self.network.ids
         nodes = {"network": self.network.to_dict(), "sources": ids(self.sources), "objects": ids(self.objects)}
         return nodes | {"hits": self.hits, "law": self.law, "hit_nodes": self.hit_nodes}
-
-
-def choice(what: str, value: object, allowed: Sequence[str]) -> str:
-    """`value` as one of `allowed`, in any letter case."""
-    if (name := str(value).strip().lower()) not in allowed:
-        raise InputError(f"{what} = {shown(value)}: must be one of {', '.join(allowed)}")
-    return name
 
 
 def _names(network: Network, names: Any) -> list[object]:

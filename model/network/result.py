@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,92 +13,62 @@ from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.figures.summary import Rows, Summary, Viewable, counted
 from rotawatt.model.network.attack import Attack
 from rotawatt.model.network.findings import Design, Share, Structure, figure_text, verdict
-from rotawatt.model.network.graph import Network, listed
+from rotawatt.model.network.graph import listed
 
 if TYPE_CHECKING:
     import pandas as pd
 
-WEAK_LINKS_SHOWN = 8
+_WEAK_LINKS_SHOWN = 8
+_ENDS = ("", "_low", "_high")
+_FIGURES = [name + end for name in ("connected_share", "index") for end in _ENDS]
 
 Curves = Mapping[str, Mapping[int, Structure]]
 """The figures against the number of hits: "as given" and, if there are any, "with added links"."""
 
+Sweep = Callable[[], tuple[Curves, str | None]]
+"""It finds the curves, and says why some points are lacking, if they are."""
 
-@dataclass(frozen=True, repr=False, eq=False)
+
 class Survivability(Viewable):
-    """How a network stands an attack and, if an index was required, what to add to it."""
+    """How a network stands an attack and, if an index was `required`, what to add to it.
 
-    _attack: Attack
-    _share: Share
-    _design: Design | None
-    _sweep: Callable[[], tuple[Curves, str | None]]  # it also says why some points are lacking, if they are
-    _seed: int
-    _settings: Mapping[str, Any]
+    `connected_share` is the mean share of the objects that some source still reaches, and `index` is that times the
+    probability of not suffering exactly this many hits. With the links `added`, as pairs of ids, they are `final_share`
+    and `final_index`. `met` says whether those links meet the requirement, and `greedy_is_cheapest` whether no cheaper
+    set would do; it is None where no exhaustive search was made.
+    """
 
-    @property
-    def network(self) -> Network:
-        return self._attack.network
-
-    @property
-    def sources(self) -> list[str]:
-        return self.network.ids(self._attack.sources)
-
-    @property
-    def objects(self) -> list[str]:
-        return self.network.ids(self._attack.objects)
-
-    @property
-    def hits(self) -> int:
-        return self._attack.hits
-
-    @property
-    def required(self) -> float | None:
-        return self._design.required if self._design else None
-
-    @property
-    def connected_share(self) -> Estimate:
-        """The mean share of the objects that some source still reaches."""
-        return self._share.mean
-
-    @property
-    def index(self) -> Estimate:
-        """The share times the probability of not suffering exactly this many hits."""
-        return self._share.mean.scaled(self._attack.factor())
-
-    @property
-    def added(self) -> list[list[str]]:
-        """The links to add, as pairs of ids."""
-        return [self.network.ids(link.ends) for link in self._design.final.added] if self._design else []
-
-    @property
-    def final_share(self) -> Estimate:
-        """The connected share with the added links."""
-        return self._design.final.share if self._design else self.connected_share
-
-    @property
-    def final_index(self) -> Estimate:
-        """The index with the added links."""
-        return self._design.final.index if self._design else self.index
-
-    @property
-    def met(self) -> bool | None:
-        """Whether the added links meet the requirement; None without one."""
-        return self._design.final.meets(self._design.required) if self._design else None
-
-    @property
-    def greedy_is_cheapest(self) -> bool | None:
-        """Whether no cheaper set of links would do; None where no exhaustive search was made."""
-        design = self._design
-        return design.cheapest.cost >= design.final.cost if design and design.cheapest else None
+    def __init__(
+        self, attack: Attack, share: Share, design: Design | None, sweep: Sweep, seed: int, settings: Mapping[str, Any]
+    ) -> None:
+        given = Structure.of(attack, (), share)
+        self.attack = attack
+        self.design = design
+        self.network = attack.network
+        self.sources = self.network.ids(attack.sources)
+        self.objects = self.network.ids(attack.objects)
+        self.hits = attack.hits
+        self.connected_share = given.share
+        self.index = given.index
+        self.final = design.final if design else given
+        self.added = [self.network.ids(link.ends) for link in self.final.added]
+        self.final_share = self.final.share
+        self.final_index = self.final.index
+        self.required = design.required if design else None
+        self.met = self.final.meets(design.required) if design else None
+        self.greedy_is_cheapest = design.cheapest.cost >= self.final.cost if design and design.cheapest else None
+        self._share = share
+        self._intact_share = (len(attack.objects) - len(share.apart)) / len(attack.objects)
+        self._steps = design.steps if design else ()
+        self._sweep = sweep
+        self._seed = seed
+        self._settings = settings
 
     @property
     def curve(self) -> "pd.DataFrame":
         """The share and the index against the number of hits, "as given" and "with added links"."""
-        rows = [
-            {"structure": name, "hits": hits, "exact": point.runs is None, **_columns(point)}
-            for name, curve in self._curves.items()
-            for hits, point in curve.items()
-        ]
+        points = ((name, hits, point) for name, curve in self._curves.items() for hits, point in curve.items())
+        rows = [[name, hits, *_figures(point), point.runs is None] for name, hits, point in points]
         return _frame(rows, ["structure", "hits", *_FIGURES, "exact"])
 
     @property
@@ -106,17 +76,15 @@ class Survivability(Viewable):
         """Every link, the costliest to lose first. A node that can be hit is a row without `to`."""
         rows = []
         for element in self._ranking():
-            start, end, *_ = *self.network.ids(self._ends(element)), None
+            start, end, *_ = *self.network.ids(self.attack.ends(element)), None
             rows.append([start, end, *self._share.if_lost[element], self._share.alone[element]])
-        return _frame(rows, ["from", "to", *_bounds("share_if_lost"), "cut_off_alone"])
+        return _frame(rows, ["from", "to", *(f"share_if_lost{end}" for end in _ENDS), "cut_off_alone"])
 
     @property
     def steps(self) -> "pd.DataFrame":
         """Each link added or dropped on the way to the requirement, with the figures after it."""
-        rows = []
-        for step in self._design.steps if self._design else ():
-            start, end = self.network.ids(step.link.ends)
-            rows.append([step.action, start, end, step.link.cost, step.gain, *_columns(step.after).values()])
+        ids = self.network.ids
+        rows = [[one.action, *ids(one.link.ends), one.link.cost, one.gain, *_figures(one.after)] for one in self._steps]
         return _frame(rows, ["action", "from", "to", "cost", "gain", *_FIGURES])
 
     @property
@@ -133,78 +101,72 @@ class Survivability(Viewable):
     def _curves(self) -> Curves:
         return {name: dict(sorted(curve.items())) for name, curve in self._swept[0].items()}
 
-    @property
-    def _intact_share(self) -> float:
-        return (len(self._attack.objects) - len(self._share.apart)) / len(self._attack.objects)
-
     def _stop(self) -> str | None:
         """A sentence on what was cut short, if anything was."""
         if self._share.stopped:
             lacking = "the curve and the links to add are" if self._settings["require"] is not None else "the curve is"
             return f"{self._share.stopped}: this is a partial estimate, and {lacking} left out."
-        if self._design and self._design.stopped:
-            return f"{self._design.stopped}: these are the links found so far, and the curve is left out."
+        if self.design and self.design.stopped:
+            return f"{self.design.stopped}: these are the links found so far, and the curve is left out."
         why = self._swept[1]
         return why and f"{why}: the curve lacks some points."
 
     def _ranking(self) -> list[int]:
-        if self.hits == 0:
-            return []
-        return [int(element) for element in np.lexsort((-self._share.alone, self._share.if_lost[:, 0].round(12)))]
+        order = np.lexsort((-self._share.alone, self._share.if_lost[:, 0].round(12)))
+        return list(map(int, order)) if self.hits else []
 
-    def _ends(self, element: int) -> tuple[int, ...]:
-        links = self.network.links
-        return links[element] if element < len(links) else (element - len(links),)
+    def weakest(self, below: float) -> list[int]:
+        """The few elements that cost most to lose, of those whose loss leaves a share `below` this."""
+        return [one for one in self._ranking()[:_WEAK_LINKS_SHOWN] if self._share.if_lost[one, 0] < below]
 
     def _sampled(self) -> bool:
         points = [point for curve in self._curves.values() for point in curve.values()]
-        if design := self._design:
+        if design := self.design:
             points += [design.best or design.final, *(step.after for step in design.steps)]
         return any(point.runs for point in points) or bool(design and design.ranked_on_sample)
 
     def _combinations(self) -> int | None:
-        count = math.comb(self._attack.elements, self.hits)
+        count = math.comb(self.attack.elements, self.hits)
         return count if count < 10**15 else None
 
     def to_dict(self) -> dict[str, Any]:
         """The record that `rotawatt network --json` prints."""
-        design, ids = self._design, self.network.ids
         figures = {name: getattr(self, name) for name in ("connected_share", "index", "final_share", "final_index")}
         cheapest = None
-        if design and (found := design.cheapest):
-            added = [ids(link.ends) for link in found.added]
+        if self.design and (found := self.design.cheapest):
+            added = [self.network.ids(link.ends) for link in found.added]
             cheapest = {"added": added, "cost": found.cost, "final_index": found.index.value}
         record = {
             **{name: figure.value for name, figure in figures.items()},
             "intervals": {name: figure.to_dict() for name, figure in figures.items()},
             "method": "fast" if self._share.runs else "exact",
             "runs": self._share.runs,
-            "element_count": self._attack.elements,
+            "element_count": self.attack.elements,
             "combinations": self._combinations(),
             "intact_share": self._intact_share,
             "met": self.met,
             "added": self.added,
-            "cost": design.final.cost if design else 0.0,
+            "cost": self.final.cost,
             "greedy_is_cheapest": self.greedy_is_cheapest,
             "cheapest": cheapest,
             **{name: _records(getattr(self, name)) for name in ("steps", "curve", "weak_links")},
             "partial": self.partial,
             **self.summary().record(),
             "seed": self._seed if self._sampled() else None,
-            "inputs": self._attack.to_dict() | dict(self._settings),
+            "inputs": self.attack.to_dict() | dict(self._settings),
         }
         return stamped(record)
 
     def summary(self) -> Summary:
-        attack, kinds = self._attack, "links and nodes" if self._attack.hit_nodes else "links"
+        attack, kinds = self.attack, "links and nodes" if self.attack.hit_nodes else "links"
         title = (
             f"{self.network.summary().title}; {counted(len(attack.sources), 'source')} and "
             f"{counted(len(attack.objects), 'object')}; {counted(self.hits, 'hit')} among {attack.elements:,} {kinds}"
         )
         tables = [self._step_rows(), self._curve_rows(), self._weak_rows()]
         answer, details = [self._headline()], self._details()
-        if self._design:
-            outcome, cheaper, *more = verdict(self._design, self.network)
+        if self.design:
+            outcome, cheaper, *more = verdict(self.design, self.network)
             answer += filter(None, [outcome, cheaper])
             details += more
         elif weakest := tables[-1][1:2]:
@@ -226,15 +188,14 @@ class Survivability(Viewable):
 
     def _weak_rows(self) -> Rows:
         rows = [["costliest to lose", "share if it is hit", "objects it alone cuts off"]]
-        for element in self._ranking()[:WEAK_LINKS_SHOWN]:
-            if (share := Estimate(*self._share.if_lost[element])).value < self._intact_share:
-                name = "node " * (len(ends := self._ends(element)) == 1) + self.network.title(ends)
-                rows.append([name, figure_text(share), str(self._share.alone[element])])
+        for element in self.weakest(self._intact_share):
+            name = "node " * (len(ends := self.attack.ends(element)) == 1) + self.network.title(ends)
+            rows.append([name, figure_text(Estimate(*self._share.if_lost[element])), str(self._share.alone[element])])
         return rows
 
     def _step_rows(self) -> Rows:
         rows = [["step", "link", "cost", "gain per cost", "share", "index"]]
-        for number, (action, link, after, gain) in enumerate(self._design.steps if self._design else (), 1):
+        for number, (action, link, after, gain) in enumerate(self._steps, 1):
             cells = [self.network.title(link.ends), f"{link.cost:,.10g}", "" if gain is None else f"{gain:.4g}"]
             rows.append([f"{number} {action}", *cells, *_texts(after)])
         return rows
@@ -257,20 +218,12 @@ class Survivability(Viewable):
             details.append(f"Brackets hold the 95% interval of a sampled figure (seed {self._seed}).")
         elif self._settings["runs"] or self._settings["precision"]:
             details.append("Nothing needed sampling, so the runs and the precision asked for had no effect.")
-        spared = f"{self._attack.factor():.6f}, the probability of not suffering exactly {counted(self.hits, 'hit')}"
-        return [*details, f"The index as given is the share times {spared}, by the {self._attack.law} law."]
+        spared = f"{self.attack.factor():.6f}, the probability of not suffering exactly {counted(self.hits, 'hit')}"
+        return [*details, f"The index as given is the share times {spared}, by the {self.attack.law} law."]
 
 
-def _bounds(name: str) -> list[str]:
-    return [name, f"{name}_low", f"{name}_high"]
-
-
-_FIGURES = [*_bounds("connected_share"), *_bounds("index")]
-
-
-def _columns(structure: Structure) -> dict[str, float]:
-    numbers = [*structure.share.to_dict().values(), *structure.index.to_dict().values()]
-    return dict(zip(_FIGURES, numbers, strict=True))
+def _figures(structure: Structure) -> tuple[float, ...]:
+    return *astuple(structure.share), *astuple(structure.index)
 
 
 def _frame(rows: Sequence[Any], columns: list[str]) -> "pd.DataFrame":

@@ -10,7 +10,7 @@ from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.figures.summary import Rows, Summary, Viewable
 from rotawatt.model.rectifier.circuit import Rectifier
 from rotawatt.model.rectifier.compliance import Excess, HarmonicLimits
-from rotawatt.model.values.errors import InputError, shown, suggest
+from rotawatt.model.values.errors import choice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,8 +20,7 @@ Floats = NDArray[np.float64]
 DECIMALS = 9
 """Percentages are rounded to this, so that a cancelled order is 0, and 20% does not exceed a limit of 20%."""
 
-VISIBLE = 0.0005
-"""The least percentage that the printed table shows."""
+QUANTITIES = ("dc_voltage", "line_current")
 
 _TOTALS = (
     *("mean_voltage", "ripple", "ripple_all_orders", "peak_to_peak"),
@@ -46,47 +45,24 @@ class Spectrum(Viewable):
     Currents are in % of their phase's fundamental. `ripple` and `thd` take in the listed orders only.
     """
 
+    VISIBLE = 0.0005  # the least percentage that the printed table shows
+
     rectifier: Rectifier
     dc_voltage: dict[int, float]
+    line_current: dict[int, float]  # of phase A
     line_current_by_phase: dict[str, dict[int, float]]
+    worst_line_current: dict[int, float]  # each order in the phase that has most of it
     mean_voltage: float
+    peak_to_peak: float  # the DC voltage's highest value less its lowest
+    ripple: float  # the rms of the DC voltage's harmonics
     ripple_all_orders: float
+    thd: float  # the total harmonic distortion of phase A's current
     thd_all_orders: float
+    worst_thd: float  # that of the phase that has most
     worst_thd_all_orders: float
     waveform: Waveform
     limits: HarmonicLimits | None = None
     judged_to: int | None = None  # the last order that counts against the limits on ripple and THD; None for all
-
-    @property
-    def line_current(self) -> dict[int, float]:
-        """The harmonics of phase A's current."""
-        return self.line_current_by_phase["A"]
-
-    @property
-    def worst_line_current(self) -> dict[int, float]:
-        """Each order in the phase that has most of it."""
-        phases = self.line_current_by_phase.values()
-        return {order: max(phase[order] for phase in phases) for order in self.line_current}
-
-    @property
-    def ripple(self) -> float:
-        """The rms of the DC voltage's harmonics."""
-        return _root_sum_square(self.dc_voltage, first=1)
-
-    @property
-    def peak_to_peak(self) -> float:
-        """The DC voltage's highest value less its lowest."""
-        return round(float(np.ptp(self.waveform.dc_voltage)), DECIMALS)
-
-    @property
-    def thd(self) -> float:
-        """The total harmonic distortion of phase A's current."""
-        return _root_sum_square(self.line_current, first=2)
-
-    @property
-    def worst_thd(self) -> float:
-        """The total harmonic distortion of the phase that has most."""
-        return max(_root_sum_square(phase, first=2) for phase in self.line_current_by_phase.values())
 
     @property
     def phases_differ(self) -> bool:
@@ -98,12 +74,11 @@ class Spectrum(Viewable):
         """The figures above their limits. A current is judged in its worst phase."""
         if (allowed := self.limits) is None:
             return []
-        current = self.worst_line_current
-        figures = [
-            *(Excess("dc_voltage", order, self.dc_voltage[order], most) for order, most in allowed.dc_voltage.items()),
-            *(Excess("line_current", order, current[order], most) for order, most in allowed.line_current.items()),
-        ]
-        figures.sort()
+        figures = sorted(
+            Excess(name, order, sizes[order], most)
+            for name, sizes in zip(QUANTITIES, (self.dc_voltage, self.worst_line_current), strict=True)
+            for order, most in getattr(allowed, name).items()
+        )
         ripple, thd = self._totals()
         for name, value, most in (("ripple", ripple, allowed.ripple), ("thd", thd, allowed.thd)):
             if most is not None:
@@ -116,8 +91,7 @@ class Spectrum(Viewable):
 
     def orders_exceeded(self, quantity: str) -> list[int]:
         """The orders of "dc_voltage" or "line_current" that are above their limits."""
-        if quantity not in (known := ("dc_voltage", "line_current")):
-            raise InputError(f"quantity = {shown(quantity)}: {suggest(str(quantity), known)}")
+        quantity = choice("quantity", quantity, QUANTITIES)
         return [excess.order for excess in self.exceeded if excess.quantity == quantity and excess.order]
 
     @property
@@ -128,7 +102,7 @@ class Spectrum(Viewable):
         columns = {"dc_voltage": self.dc_voltage, "line_current": self.line_current}
         columns |= {f"line_current_{name.lower()}": one for name, one in list(self.line_current_by_phase.items())[1:]}
         frame = pd.DataFrame(columns).rename_axis("order").reset_index()
-        for name in ("dc_voltage", "line_current") if self.limits else ():
+        for name in QUANTITIES if self.limits else ():
             frame[f"{name}_limit"] = frame["order"].map(getattr(self.limits, name))
             frame[f"{name}_exceeded"] = frame["order"].isin(self.orders_exceeded(name))
         return frame
@@ -162,7 +136,7 @@ class Spectrum(Viewable):
             marks.setdefault(excess.order, []).append(f"{_NAMES[excess.quantity]} > {excess.limit:g}")
         rows = [["order", *figures, "over the limit"]]
         for order in self.dc_voltage:
-            cells = [f"{column[order]:.3f}" if column[order] >= VISIBLE else "" for column in figures.values()]
+            cells = [f"{column[order]:.3f}" if column[order] >= self.VISIBLE else "" for column in figures.values()]
             if any(cells) or order in marks:
                 rows.append([str(order), *cells, ", ".join(marks.get(order, ()))])
         return rows if self.limits else [row[:-1] for row in rows]
@@ -200,12 +174,8 @@ class Spectrum(Viewable):
     def _verdict(self) -> str:
         parts = [
             f"{_NAMES[name]} of order {', '.join(map(str, orders))}"
-            for name in ("dc_voltage", "line_current")
+            for name in QUANTITIES
             if (orders := self.orders_exceeded(name))
         ]
         parts += [f"{_NAMES[one.quantity]} {one.value:.3f} > {one.limit:g}" for one in self.exceeded if not one.order]
         return f"Over the limits: {'; '.join(parts)}." if parts else "Within the limits."
-
-
-def _root_sum_square(harmonics: dict[int, float], first: int) -> float:
-    return round(float(np.linalg.norm([size for order, size in harmonics.items() if order >= first])), DECIMALS)

@@ -61,6 +61,14 @@ def shown(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 3] + "..."
 
 
+def choice(what: str, value: object, known: Iterable[str]) -> str:
+    """The one of the `known` names that `value` spells, in any letter case and with "-" or "_"."""
+    spellings = {name.replace("_", "-"): name for name in known}
+    if (spelled := str(value).strip().lower().replace("_", "-")) not in spellings:
+        raise InputError(f"{what} = {shown(value)}: unknown; {suggest(spelled, spellings.values())}")
+    return spellings[spelled]
+
+
 def suggest(name: str, known: Iterable[str], most: int = 12) -> str:
     """The end of a message about an unknown name: the nearest known one, or else the known ones."""
     names = list(known)

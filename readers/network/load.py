@@ -6,11 +6,10 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from rotawatt.model.network.attack import choice
 from rotawatt.model.network.graph import NAMES, Listing, Network
 from rotawatt.model.network.links import IN_SERVICE, PARALLEL
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError, LimitError, located, shown
+from rotawatt.model.values.errors import InputError, LimitError, choice, located, shown
 from rotawatt.model.values.notes import was_read
 from rotawatt.readers.markup import JSON_START, decode_xml
 from rotawatt.readers.network.edges import edge_list

@@ -10,7 +10,7 @@ import numpy as np
 from rotawatt.model import stress
 from rotawatt.model.events import FAILURES, Event, begins_outage, feed_states, lane_states
 from rotawatt.model.history import History
-from rotawatt.model.values.errors import InputError, shown, suggest
+from rotawatt.model.values.errors import InputError, choice
 from rotawatt.reports.timeline.content import CODES, Guide, Lane, Mark, Panel, Stretch, Timeline, Window, stretch_of
 from rotawatt.reports.timeline.steps import Steps
 
@@ -66,10 +66,7 @@ def converter_timeline(history: History, window: Window | None, panels: Sequence
     if any(history.events[place].event == "visit" for place in instants.stretch.rows):
         lanes.append(Lane("visits", "visits", instants.steps(lambda row: math.nan)))
     marks = list(_marks(history, instants.stretch, {lane.name: place for place, lane in enumerate(lanes)}))
-    names = _telling_panels(instants) if panels is None else panels
-    for name in names:
-        if name not in PANELS:
-            raise InputError(f"panels: {shown(name)} is unknown; {suggest(str(name), PANELS)}")
+    names = _telling_panels(instants) if panels is None else [choice("panels", name, PANELS) for name in panels]
     return Timeline(instants.stretch, lanes, marks, history.channel_count, [PANELS[name](instants) for name in names])
 
 

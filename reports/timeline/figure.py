@@ -15,8 +15,8 @@ from rotawatt.model.history import History
 from rotawatt.model.system.history import SystemHistory
 from rotawatt.model.values.errors import InputError, expect
 from rotawatt.reports.fonts import with_fonts
-from rotawatt.reports.plots import COLOURS, hours_axis, new_figure, plain
-from rotawatt.reports.timeline.content import CODES, SIGNS, STATES, Lane, Mark, Panel, Timeline, Window, window_hours
+from rotawatt.reports.plots import COLOURS, hours_axis, name_points, new_figure, plain
+from rotawatt.reports.timeline.content import CODES, SIGNS, STATES, Lane, Panel, Timeline, Window, window_hours
 from rotawatt.reports.timeline.converter import converter_timeline
 from rotawatt.reports.timeline.legend import add_to_legend, check_legend
 from rotawatt.reports.timeline.steps import Steps, stretches
@@ -68,17 +68,12 @@ def plot_timeline(
     expect("history", history, History, "trace")
     check_legend(legend)
     panels = [panels] if isinstance(panels, str) else panels
-    if ax is None:
-        timeline = converter_timeline(history, window, panels)
-        axes = timeline_axes(new_figure(10), timeline)
-    else:
-        axes = (ax,) if isinstance(ax, Axes) else tuple(ax)
-        panels = _PANELS_BY_AXES.get(len(axes)) if panels is None else panels
-        if panels is None or len(axes) != 1 + len(panels):
-            raise InputError(
-                f"a timeline takes one axes and one for each of `panels`, or three or six; not {len(axes)}"
-            )
-        timeline = converter_timeline(history, window, panels)
+    axes = () if ax is None else (ax,) if isinstance(ax, Axes) else tuple(ax)
+    panels = _PANELS_BY_AXES.get(len(axes)) if panels is None else panels
+    if ax is not None and (panels is None or len(axes) != 1 + len(panels)):
+        raise InputError(f"a timeline takes one axes and one for each of `panels`, or three or six; not {len(axes)}")
+    timeline = converter_timeline(history, window, panels)
+    axes = axes or timeline_axes(new_figure(10), timeline)
     draw_timeline(timeline, axes, window, legend)
     axes[0].set_ylabel("channel")
     return axes if panels is not None else (axes[0], *axes[-2:])
@@ -168,12 +163,8 @@ def _stretches(ax: Axes, steps: Steps) -> tuple[Any, str]:
 
 def _bar_style(name: str) -> dict[str, Any]:
     state = STATES[name]
-    return {
-        "facecolor": state.colour,
-        "edgecolor": state.edge or "none",
-        "hatch": state.hatch,
-        "linewidth": 0.6 if state.edge else 0,
-    }
+    edge = {"edgecolor": state.edge or "none", "linewidth": 0.6 if state.edge else 0}
+    return {"facecolor": state.colour, "hatch": state.hatch, **edge}
 
 
 class _Places(NamedTuple):
@@ -242,30 +233,11 @@ def _draw_marks(ax: Axes, timeline: Timeline, places: _Places) -> None:
     failures = [mark for mark in marks if mark.sign == "failure" and mark.cause]
     telling = any(mark.cause not in _PLAIN_CAUSES for mark in failures)
     if telling and len(failures) <= _MOST_CAUSES and places.pitch >= 1.2 * rcParams["font.size"]:
-        _name_causes(ax, failures)
-
-
-def _name_causes(ax: Axes, failures: Sequence[Mark]) -> None:
-    """Write each cause after its mark, or before it at the right edge, unless it would cover another."""
-    start, stop = ax.get_xlim()
-    letter = 0.6 * rcParams["font.size"] * (stop - start) / _points(ax)[0]  # in hours
-    free: dict[int, float] = {}
-    for mark in failures:
-        cause = plain(mark.cause.replace("_", " "), 20)
-        room = letter * (len(cause) + 2)
-        side = 1 if mark.time + room < stop else -1
-        if min(mark.time, mark.time + side * room) >= free.get(mark.lane, start):
-            free[mark.lane] = mark.time + room
-            ax.annotate(
-                cause,
-                (mark.time, mark.lane),
-                (0.7 * side * rcParams["font.size"], 0),
-                textcoords="offset points",
-                ha="left" if side > 0 else "right",
-                va="center_baseline",
-                bbox={"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none"},
-                in_layout=False,
-            )
+        causes = [(plain(mark.cause.replace("_", " "), 20), (mark.time, mark.lane)) for mark in failures]
+        box = {"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none"}
+        spots = [(mark.time, places.middles[mark.lane]) for mark in marks]
+        gap = 0.7 * rcParams["font.size"]
+        name_points(ax, causes, [(gap, 0), (-gap, 0)], spots, bbox=box, in_layout=False)
 
 
 def _draw_panel(ax: Axes, panel: Panel) -> None:

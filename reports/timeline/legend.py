@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -44,8 +44,7 @@ def add_to_legend(axes: Sequence[Axes], legend: bool | str) -> None:
         owner = figure
         place = legend
     if owner is not None:
-        made = _draw(owner, place, _entries(explained))
-        made.set(gid=_OURS, label=place)
+        _draw(owner, place, _entries(explained)).set(gid=_OURS, label=place)
 
 
 def _entries(axes: Iterable[Axes]) -> dict[str, Artist]:
@@ -71,9 +70,7 @@ def _columns(labels: Sequence[str], points: float) -> int:
     """The most columns that fit a width. A letter takes about 0.55 of the font's size, and a key with its gaps 2.8."""
     room = points / FontProperties(size=rcParams["legend.fontsize"]).get_size_in_points() + 1
     for columns in range(len(labels), 1, -1):
-        rows, longer = divmod(len(labels), columns)
-        starts = [column * rows + min(column, longer) for column in range(columns + 1)]
-        widths = [max(map(len, labels[first:last])) for first, last in pairwise(starts)]
+        widths = [column.max() for column in np.array_split([len(label) for label in labels], columns)]
         if 0.55 * sum(widths) + 2.8 * columns <= room:
             return columns
     return 1

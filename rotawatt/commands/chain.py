@@ -1,7 +1,7 @@
 """`rotawatt chain`."""
 
 from pathlib import Path
-from typing import Annotated, Unpack
+from typing import Annotated, Any
 
 import rotawatt
 from rotawatt.commands import options as shared
@@ -13,11 +13,11 @@ def chain(
     file: Annotated[Path, argument("MATRIX", "A transition matrix, or a list of transitions.")],
     steps: Annotated[int, option("K", "How many steps to take.")],
     start: Annotated[str | None, option("STATE", "A state's name, or its number from 1; by default the first.")] = None,
-    **output: Unpack[shared.OutputFlags],
+    **output: Annotated[Any, shared.OUTPUT],
 ) -> None:
     """A discrete-time Markov chain: state probabilities at every step, absorption and long-run shares."""
     matrix = rotawatt.load_chain(file)
-    delivery = shared.Delivery(**output)
+    delivery = shared.Delivery(output)
     with located(file):
         result = rotawatt.run_chain(matrix, steps, start=start)
     delivery.send(

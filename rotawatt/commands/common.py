@@ -27,7 +27,7 @@ _READ_NO_FILE = ("demo", "init", "schema")
 def with_common_options(command: Callable[..., None]) -> Callable[..., None]:
     """`command` with --verbose, with --force if it writes files, and with --encoding if it reads them.
 
-    Its `**keywords: Unpack[Flags]`, if it has that, become an option for each key of the TypedDict `Flags`.
+    Its `**options: Annotated[Any, GROUP]`, if it has that, become an option for each key of the dict `GROUP`.
     """
 
     @wraps(command)
@@ -39,8 +39,7 @@ def with_common_options(command: Callable[..., None]) -> Callable[..., None]:
     parameters = list(signature.parameters.values())
     added: dict[str, Any] = {}
     if parameters[-1].kind is inspect.Parameter.VAR_KEYWORD:
-        (flags,) = get_args(parameters.pop().annotation)
-        added |= flags.__annotations__
+        added |= get_args(parameters.pop().annotation)[1]
     if {"out", "plot"} & {*signature.parameters, *added}:
         added["force"] = Force
     if command.__name__ not in _READ_NO_FILE:

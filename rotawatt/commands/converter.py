@@ -1,37 +1,32 @@
 """The converter's own commands: `run` and `export`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Unpack
+from typing import Annotated, Any
 
 import typer
 
 import rotawatt
+from rotawatt import reports
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import option
-from rotawatt.model.values.errors import InputError, located
+from rotawatt.model.values.errors import choice, located
 from rotawatt.model.values.notes import files_read
 from rotawatt.reports import console, files
 
 
 def run(
-    file: shared.ScenarioFile, mission_only: shared.MissionOnly = False, **options: Unpack[shared.EngineFlags]
+    file: shared.ScenarioFile, mission_only: shared.MissionOnly = False, **options: Annotated[Any, shared.ENGINE]
 ) -> None:
     """Unreliability, MTTF and gamma-percent life, each with its interval. The table and the plot are the curve."""
     scenario = rotawatt.load_scenario(file)
-    delivery, sampling = shared.Delivery.among(options)
-    method = sampling.pop("method")
+    delivery = shared.Delivery(options)
+    method = options.pop("method")
     from rotawatt.model.figures.sampling import Sampling
 
-    Sampling.of(**sampling)  # a bad option is no fault of the file
+    Sampling.of(**options)  # a bad option is no fault of the file
     with console.progress_bar() as progress, located(file):
-        result = rotawatt.run(scenario, method, mission_only=mission_only, progress=progress, **sampling)
-
-    def draw() -> Any:
-        from rotawatt.reports.curves import plot_result
-
-        return plot_result(result)
-
-    delivery.send(result, result.to_dict(), table=lambda: result.curve, plot=draw)
+        result = rotawatt.run(scenario, method, mission_only=mission_only, progress=progress, **options)
+    delivery.send(result, result.to_dict(), table=lambda: result.curve, plot=lambda: reports.curves.plot_result(result))
 
 
 def export(
@@ -41,8 +36,7 @@ def export(
 ) -> None:
     """Write the Markov chain of a scenario without rotation, for an outside check."""
     scenario = rotawatt.load_scenario(file)
-    if kind.lower() != "prism":
-        raise InputError(f"--format {kind!r}: unknown; the one format is prism")
+    choice("--format", kind, ["prism"])
     if out is not None:
         files.check_output(out, inputs=files_read())
     with located(file):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, TypedDict, Unpack
+from typing import Annotated, Any
 
 import rotawatt
 from rotawatt.commands import options as shared
@@ -12,26 +12,22 @@ from rotawatt.commands.studies import answer
 from rotawatt.model.values.errors import InputError, located, shown
 from rotawatt.reports import files
 
-
-class _TableFlags(TypedDict):
-    """How a table is read and fitted."""
-
-    fix: Annotated[list[str] | None, option("KEY=VALUE", "Hold a parameter, as in activation_energy=0.5.")]
-    column: Annotated[list[str] | None, option("NAME=ROLE", "Say what a column is, such as hours, status or ignore.")]
-    failed: Annotated[list[str] | None, option("VALUE", "A status that means failed. All others mean running.")]
-    as_of: Annotated[str | None, option("DATE", "The day of the list, for channels with no last date.")]
-    sheet: Annotated[list[str] | None, option("NAME", "A sheet to read. Several are added up.")]
-
-
-class _SparesFlags(_TableFlags, shared.SampledFlags):
-    """Those of `spares`, which may sample."""
+_READING = {
+    "fix": Annotated[list[str] | None, option("KEY=VALUE", "Hold a parameter, as in activation_energy=0.5.")],
+    "column": Annotated[list[str] | None, option("NAME=ROLE", "What a column is, such as hours, status or ignore.")],
+    "failed": Annotated[list[str] | None, option("VALUE", "A status that means failed. All others mean running.")],
+    "as_of": Annotated[str | None, option("DATE", "The day of the list, for channels with no last date.")],
+    "sheet": Annotated[list[str] | None, option("NAME", "A sheet to read. Several are added up.")],
+}
+_OUT = option("FILE", "Save all as .json, the rows as .csv or .xlsx, or the fitted tables as .toml.")
 
 
-def _reading(flags: _TableFlags) -> tuple[dict[str, str], dict[str, Any]]:
-    """The parameters to hold, and the keywords of `load_returns`."""
-    columns = _pairs("--column", flags["column"], "site=ignore")
-    how = {"columns": columns, "sheets": flags["sheet"] or (), "failed": flags["failed"] or (), "as_of": flags["as_of"]}
-    return _pairs("--fix", flags["fix"], "activation_energy=0.5"), how
+def _reading(options: dict[str, Any]) -> tuple[dict[str, str], dict[str, Any]]:
+    """Take those of `_READING` out of `options`: the parameters to hold, and the keywords of `load_returns`."""
+    fix, column, failed, as_of, sheet = map(options.pop, _READING)
+    columns = _pairs("--column", column, "site=ignore")
+    how = {"columns": columns, "sheets": sheet or (), "failed": failed or (), "as_of": as_of}
+    return _pairs("--fix", fix, "activation_energy=0.5"), how
 
 
 def _pairs(flag: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:
@@ -47,12 +43,7 @@ def _pairs(flag: str, texts: Sequence[str] | None, example: str) -> dict[str, st
 
 def fit(
     file: Annotated[Path, argument("TABLE", "Datasheet points or field returns (CSV or xlsx).")],
-    json: shared.Json = False,
-    out: Annotated[
-        Path | None, option("FILE", "Save all as .json, the rows as .csv or .xlsx, or the fitted tables as .toml.")
-    ] = None,
-    plot: shared.Plot = None,
-    **flags: Unpack[_TableFlags],
+    **options: Annotated[Any, shared.OUTPUT | {"out": Annotated[Path | None, _OUT]} | _READING],
 ) -> None:
     """Datasheet points or field returns to the tables of a scenario. The headings tell which they are.
 
@@ -62,9 +53,9 @@ def fit(
     from rotawatt.readers.returns.load import holds_returns, returns_in
     from rotawatt.readers.tables import read_tables
 
-    fixed, how = _reading(flags)
+    fixed, how = _reading(options)
     tables = read_tables(file)
-    delivery = shared.Delivery(json, out, plot, toml=True)
+    delivery = shared.Delivery(options, outs=shared.WITH_TOML)
     if how["failed"] or how["as_of"] or holds_returns(tables, how["columns"]):
         fitting = partial(rotawatt.fit_returns, returns_in(tables, **how))
     else:
@@ -82,24 +73,23 @@ def spares(
     horizon: Annotated[str | None, option("TIME", 'For field returns: how far to look ahead, as in "2 years".')] = None,
     confidence: Annotated[str, option("SHARE", "The chance that the stock lasts one lead time.")] = "95%",
     lead_time: Annotated[str | None, option("TIME", 'From an order to its delivery, as in "8 weeks".')] = None,
-    **options: Unpack[_SparesFlags],
+    **options: Annotated[Any, _READING | shared.OUTPUT | shared.RUNS],
 ) -> None:
     """The stock of channels that a fleet needs: a new one from its scenario, or one in the field from its returns."""
     fixed, how = _reading(options)
-    others: dict[str, Any] = {name: value for name, value in options.items() if name not in _TableFlags.__annotations__}
     if file.suffix.lower() not in files.TABLES and (horizon is None or file.suffix.lower() == ".toml"):
         if horizon or fixed or any(how.values()):
             raise InputError(f"{file}: is a scenario; --horizon and the options for tables go with field returns")
-        answer("spares", file, fleet=fleet or 1, confidence=confidence, lead_time=lead_time, **others)
+        answer("spares", file, fleet=fleet or 1, confidence=confidence, lead_time=lead_time, **options)
         return
     if horizon is None or fleet is not None:
         raise InputError(
             f'{file}: field returns are the fleet, so they take no --fleet, and need --horizon, as in "2 y"'
         )
     returns = rotawatt.load_returns(file, **how)
-    delivery, sampling = shared.Delivery.among(others)
+    delivery = shared.Delivery(options)
     with located(file):
         study = rotawatt.forecast_returns(
-            returns, horizon, confidence, lead_time=lead_time, fix=fixed, runs=sampling["runs"], seed=sampling["seed"]
+            returns, horizon, confidence, lead_time=lead_time, fix=fixed, runs=options["runs"], seed=options["seed"]
         )
     delivery.send_study(study)

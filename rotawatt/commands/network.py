@@ -1,19 +1,18 @@
 """`rotawatt network`."""
 
 from pathlib import Path
-from typing import Annotated, Any, Unpack
+from typing import Annotated, Any
 
 import typer
 
 import rotawatt
+from rotawatt import reports
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import argument, option
 from rotawatt.model.values import limits
-from rotawatt.model.values.errors import InputError, located, suggest
+from rotawatt.model.values.errors import InputError, choice, located
 from rotawatt.readers.text import read_bytes
 from rotawatt.reports import console
-
-_TABLES = {"curve": "curve", "weak-links": "weak_links", "steps": "steps"}
 
 
 def network(
@@ -38,10 +37,7 @@ def network(
     max_hits: Annotated[int | None, option("L", "Where the curve against hits ends.")] = None,
     method: Annotated[str, typer.Option(help="The engine: auto, exact, or fast, which samples.")] = "auto",
     table: Annotated[str | None, typer.Option(help="The table to save: curve (default), weak-links or steps.")] = None,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.Plot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    **options: Annotated[Any, shared.OUTPUT | shared.SAMPLING],
 ) -> None:
     """The share of objects still reached when links are destroyed, the weak links, and the links to add."""
     graph = rotawatt.load_network(file, names=names, both_ways=both_ways)
@@ -49,44 +45,28 @@ def network(
         if require is None:
             raise InputError("--candidates lists links to add for a required index, so it needs --require")
         read_bytes(candidates)  # so that no output may overwrite it
-    delivery, frame = shared.Delivery(json, out, plot), _table(table, out, require)
-    if plot is not None:
+    delivery = shared.Delivery(options)
+    frame = _table(table, delivery.out, require)
+    if delivery.plot:
         with located(file):
             limits.require(len(graph.nodes), limits.NETWORK_DESIGN_NODES, "nodes to draw", "leave out --plot")
+    options |= {"objects": objects or None, "hit_nodes": hit_nodes, "law": law, "max_hits": max_hits}
+    options |= {"require": require, "candidates": candidates, "method": method}
     with console.progress_bar("searches") as progress:
-        result = rotawatt.survivability(
-            graph,
-            sources,
-            hits,
-            objects=objects or None,
-            hit_nodes=hit_nodes,
-            law=law,
-            require=require,
-            candidates=candidates,
-            max_hits=max_hits,
-            method=method,
-            progress=progress,
-            interruptible=True,
-            **sampling,
-        )
+        result = rotawatt.survivability(graph, sources, hits, progress=progress, interruptible=True, **options)
         record = result.to_dict()  # which works out the curve
-
-    def draw() -> Any:
-        from rotawatt.reports.network import plot_overview
-
-        return plot_overview(result)
-
-    delivery.send(result, record, table=lambda: getattr(result, frame), plot=draw)
+    delivery.send(
+        result, record, table=lambda: getattr(result, frame), plot=lambda: reports.network.plot_overview(result)
+    )
 
 
 def _table(table: str | None, out: Path | None, require: str | None) -> str:
     """The attribute of the result that `--table` asks for."""
     if table is None:
         return "curve"
-    if (name := table.lower().replace("_", "-")) not in _TABLES:
-        raise InputError(f"--table {table!r}: unknown; {suggest(name, _TABLES)}")
+    name = choice("--table", table, ("curve", "weak-links", "steps"))
     if out is None or out.suffix.lower() == ".json":
         raise InputError("--table chooses the table to save, so it needs --out with a .csv, .tsv or .xlsx file")
     if name == "steps" and require is None:
         raise InputError("--table steps lists the links added, so it needs --require")
-    return _TABLES[name]
+    return name.replace("-", "_")

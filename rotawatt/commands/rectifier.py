@@ -1,22 +1,18 @@
 """The rectifier's commands: `harmonics` and `harmonics-shortcut`."""
 
 import re
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Unpack
+from typing import Annotated, Any
 
 import typer
 
 import rotawatt
+from rotawatt import reports
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import argument, option
 from rotawatt.model.figures.summary import Summary, frame_rows
-from rotawatt.model.values.errors import InputError, shown
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from rotawatt.model.rectifier.circuit import Harmonic
-    from rotawatt.model.rectifier.spectrum import Spectrum
+from rotawatt.model.values.errors import InputError, choice, shown
 
 
 def harmonics(
@@ -38,11 +34,11 @@ def harmonics(
     shortcut_error: Annotated[
         bool, typer.Option("--shortcut-error", help="Put the published shortcut beside the waveform's own spectrum.")
     ] = False,
-    **output: Unpack[shared.OutputFlags],
+    **output: Annotated[Any, shared.OUTPUT],
 ) -> None:
     """Harmonics, ripple and THD of a multi-pulse rectifier. The plot has the waveforms and their spectra."""
     allowed = None if limits is None else rotawatt.load_harmonic_limits(limits)
-    delivery = shared.Delivery(**output)
+    delivery = shared.Delivery(output)
     spectrum = rotawatt.harmonics(
         pulses,
         overlap=overlap,
@@ -54,14 +50,16 @@ def harmonics(
         limits=allowed,
     )
     error = rotawatt.shortcut_error(spectrum) if shortcut_error else None
-
-    def table() -> "pd.DataFrame":
-        frame = spectrum.table
-        return frame if error is None else frame.assign(shortcut=error["shortcut"], shortcut_error=error["error"])
-
-    view = spectrum if error is None else _with_error(spectrum, error)
+    view = spectrum.summary()
+    more: dict[str, Any] = {}
+    if error is not None:
+        more = {"shortcut": error["shortcut"], "shortcut_error": error["error"]}
+        rows = error[error[["six_pulse", "waveform"]].max(axis=1) >= spectrum.VISIBLE].round(3) + 0
+        rows.columns = ["order", "DC voltage at 6 pulses, %", "shortcut, %", "waveform, %", "error"]
+        view = view._replace(tables=[*view.tables, frame_rows(rows)])
     record = spectrum.to_dict() | {"shortcut_error": error}
-    delivery.send(view, record, table=table, plot=lambda: rotawatt.plot_harmonics(spectrum, error))
+    plot = partial(rotawatt.plot_harmonics, spectrum, error)
+    delivery.send(view, record, table=lambda: spectrum.table.assign(**more), plot=plot)
 
 
 def harmonics_shortcut(
@@ -73,23 +71,15 @@ def harmonics_shortcut(
     form: Annotated[
         str, typer.Option(help="equation-1, or printed: the paper's equations 2 and 3, which count a bridge twice.")
     ] = "equation-1",
-    **output: Unpack[shared.OutputFlags],
+    **output: Annotated[Any, shared.OUTPUT],
 ) -> None:
     """Harmonics of a multi-pulse DC voltage from six-pulse ones, by the shortcut of Pustovarov and others."""
-    from rotawatt.solvers.rectifier.shortcut import form_named
+    from rotawatt.solvers.rectifier.shortcut import FORMS
 
     given = _six_pulse(file, {"order": order, "amplitude": amplitude, "phase": phase})
-    delivery = shared.Delivery(**output)
-    form = form_named(form)
+    delivery = shared.Delivery(output)
+    form = choice("form", form, FORMS)
     frame = rotawatt.harmonics_shortcut(pulses, given, form=form)
-
-    def draw() -> Any:
-        from rotawatt.reports.rectifier import plot_shortcut
-
-        ax = plot_shortcut(frame)
-        ax.set_title(view.title)
-        return ax
-
     caution = (
         "The printed form counts the first bridge twice; use it only to follow the paper's example."
         if form == "printed"
@@ -100,7 +90,12 @@ def harmonics_shortcut(
     headings = ["order", "amplitude at 6 pulses", "phase at 6 pulses", "factor", "amplitude", "phase"]
     view = Summary(f"{pulses} pulses from 6, form {form}", [[headings, *frame_rows(frame)[1:]]], [caution], [answer])
     record = {"inputs": {"pulses": pulses, "form": form, "six_pulse": given}, "seed": None, "harmonics": frame}
-    delivery.send(view, record | view.record(), table=lambda: frame, plot=draw)
+    delivery.send(
+        view,
+        record | view.record(),
+        table=lambda: frame,
+        plot=lambda: reports.rectifier.plot_shortcut(frame, view.title),
+    )
 
 
 def _bridges(named: list[str], loose: list[str]) -> list[str]:
@@ -117,7 +112,7 @@ def _supply_harmonic(text: str) -> dict[str, str]:
     return {"order": found[1], "size": found[2], "phase": found[3] or "0"}
 
 
-def _six_pulse(file: Path | None, single: dict[str, str | None]) -> "list[Harmonic]":
+def _six_pulse(file: Path | None, single: dict[str, str | None]) -> list[Any]:
     from rotawatt.model.rectifier.circuit import Harmonic
 
     missing = [f"--{name}" for name, value in single.items() if value is None]
@@ -126,12 +121,3 @@ def _six_pulse(file: Path | None, single: dict[str, str | None]) -> "list[Harmon
     if file is None and missing:
         raise InputError(f"give a table, or --order, --amplitude and --phase; missing: {', '.join(missing)}")
     return [Harmonic.from_dict(single)] if file is None else rotawatt.load_harmonics(file)
-
-
-def _with_error(spectrum: "Spectrum", error: "pd.DataFrame") -> Summary:
-    from rotawatt.model.rectifier.spectrum import VISIBLE
-
-    summary = spectrum.summary()
-    rows = error[error[["six_pulse", "waveform"]].max(axis=1) >= VISIBLE].round(3) + 0
-    rows.columns = ["order", "DC voltage at 6 pulses, %", "shortcut, %", "waveform, %", "error"]
-    return summary._replace(tables=[*summary.tables, frame_rows(rows)])

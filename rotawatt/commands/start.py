@@ -1,5 +1,6 @@
 """The commands to start with: `demo`, `init` and `schema`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -8,12 +9,13 @@ import typer
 import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import option
-from rotawatt.model.values.errors import InputError, suggest
+from rotawatt.model.values.errors import choice
 from rotawatt.readers import examples
 from rotawatt.reports import console, files
 
 _SCENARIO = "wearing-shelf"
 _OTHER_FILES = [name for name in examples.shipped() if name not in examples.CONVERTERS]
+_SHIPPED = f"A converter: {', '.join(examples.CONVERTERS)}. Other inputs: {', '.join(_OTHER_FILES)}."
 
 
 def demo(
@@ -36,13 +38,7 @@ def demo(
 
 
 def init(
-    name: Annotated[
-        str,
-        typer.Argument(
-            metavar="NAME",
-            help=f"A converter: {', '.join(examples.CONVERTERS)}. Other inputs: {', '.join(_OTHER_FILES)}.",
-        ),
-    ] = "vr-modules",
+    name: Annotated[str, typer.Argument(metavar="NAME", help=_SHIPPED)] = "vr-modules",
     out: Annotated[Path | None, option("FILE", "Where to write it; by default, here.")] = None,
 ) -> None:
     """Write out a shipped scenario to edit."""
@@ -50,14 +46,13 @@ def init(
     target = out or Path(source.name)
     files.check_output(target)
     files.write(target, source.read_bytes(), replaceable=False)
-    console.show(f"Wrote {target}" + (f". Next: rotawatt run {target}" if source.stem in examples.CONVERTERS else ""))
+    next_step = f". Next: rotawatt run {shlex.quote(str(target))}" if source.stem in examples.CONVERTERS else ""
+    console.show(f"Wrote {target}{next_step}")
 
 
 def schema(kind: Annotated[str, typer.Argument(help="The kind of file: scenario or system.")] = "scenario") -> None:
     """Print the JSON Schema of an input file, for an editor's completion and checks."""
     kinds: dict[str, Any] = {"scenario": rotawatt.Scenario, "system": rotawatt.System}
-    if kind.lower() not in kinds:
-        raise InputError(f"there is no schema for {kind!r}; {suggest(kind, kinds)}")
-    found = kinds[kind.lower()].model_json_schema()
+    found = kinds[choice("schema", kind, kinds)].model_json_schema()
     found["description"] = found["description"].partition(".")[0] + "."  # the rest of the docstring is about Python
     print(files.to_json({"$schema": "https://json-schema.org/draft/2020-12/schema", **found}, indent=2))

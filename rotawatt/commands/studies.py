@@ -1,86 +1,63 @@
 """The designer's questions as commands. Each calls the public function of its name."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated, Any, TypedDict, Unpack
+from typing import Annotated, Any
 
 import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import argument, option
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, located, shown
-from rotawatt.model.values.notes import files_read, lines_read, with_notes
-from rotawatt.reports import console, files
+from rotawatt.reports import console
+
+_GOAL = {
+    "target": Annotated[str | None, option("RELIABILITY", "The mission reliability to reach, as in 0.999 or 99.9%.")],
+    "availability": Annotated[str | None, option("SHARE", "The availability to reach, as in 99.999%.")],
+    "downtime": Annotated[str | None, option("TIME", 'The most time down a year, as in "5 min".')],
+}
+_MEASURE = {
+    "by": Annotated[str | None, option("MEASURE", "Unreliability, unavailability or cost; by default, the target's.")]
+}
+Solving = Annotated[Any, shared.ENGINE]
+Ranking = Annotated[Any, _MEASURE | shared.ENGINE]
+Deciding = Annotated[Any, _GOAL | _MEASURE | shared.ENGINE]
 
 
-class _Goal(TypedDict):
-    target: Annotated[str | None, option("RELIABILITY", "The mission reliability to reach, as in 0.999 or 99.9%.")]
-    availability: Annotated[str | None, option("SHARE", "The availability to reach, as in 99.999%.")]
-    downtime: Annotated[str | None, option("TIME", 'The most time down a year, as in "5 min".')]
-
-
-class _Measure(TypedDict):
-    by: Annotated[str | None, option("MEASURE", "Unreliability, unavailability or cost; by default, the target's.")]
-
-
-class _Ranking(_Measure, shared.EngineFlags):
-    """The options of a study that ranks variants."""
-
-
-class _Deciding(_Goal, _Ranking):
-    """Those of one that holds them to a target."""
-
-
-class _Reporting(_Goal, _Measure, shared.SamplingFlags):
-    """Those of `report`, whose output is a page."""
-
-
-class _Spreading(_Goal, shared.SampledFlags):
-    """Those of `uncertainty`, which ranks nothing."""
-
-
-def answer(study: str, file: Path, *, toml: bool = False, **options: Any) -> None:
-    """Read `file`, run the public function `study` on it, and deliver that. With `toml`, --out may save a scenario."""
+def answer(study: str, file: Path, *, outs: Sequence[str] = shared.RESULTS, **options: Any) -> None:
+    """Read `file`, run the public function `study` on it, and deliver that. `outs` are the endings of --out."""
     scenario = rotawatt.load_scenario(file)
-    delivery, options = shared.Delivery.among(options, toml=toml)
+    delivery = shared.Delivery(options, outs=outs)
     with console.progress_bar("variants") as progress, located(file):
         found = getattr(rotawatt, study)(scenario, progress=progress, **options)
     delivery.send_study(found)
 
 
-def advise(file: shared.ScenarioFile, **options: Unpack[_Deciding]) -> None:
+def advise(file: shared.ScenarioFile, **options: Deciding) -> None:
     """The best split and period for your channels: what to change, what it gains, and what else meets a target.
 
     `--out FILE.toml` saves the advised scenario.
     """
-    answer("advise", file, toml=True, **options)
+    answer("advise", file, outs=shared.WITH_TOML, **options)
 
 
 def report(
     file: shared.ScenarioFile,
     out: Annotated[Path, option("FILE", "The page to write.")] = Path("report.html"),
-    method: shared.Method = "auto",
-    json: shared.Json = False,
-    **options: Unpack[_Reporting],
+    **options: Annotated[Any, _GOAL | _MEASURE | shared.JSON | shared.SAMPLING | shared.METHOD],
 ) -> None:
     """One self-contained HTML page for a design review. With a target, it gives a verdict."""
     scenario = rotawatt.load_scenario(file)
-    files.check_output(out, (".html", ".htm"), files_read())
+    delivery = shared.Delivery({"json": options.pop("json"), "out": out}, outs=(".html", ".htm"))
     with console.progress_bar("variants") as progress, located(file):
-        made = rotawatt.report(scenario, method, name=file.name, progress=progress, **options)
-    if json:
-        print(files.to_json(with_notes(made.record())))
-    else:
-        console.show(made)
-        for line in lines_read():
-            console.show(line)
-    files.write(out, made.html)
-    if not json:
-        console.show(f"Saved {out}")
+        made = rotawatt.report(scenario, name=file.name, progress=progress, **options)
+    record = made.record() if delivery.json else {}  # it takes studies that the page does not need
+    delivery.send(made, record, table=lambda: made.html)
 
 
 def compare(
     file: Annotated[list[Path], argument("SCENARIO...", "One scenario file, or several.")],
-    **options: Unpack[_Ranking],
+    **options: Ranking,
 ) -> None:
     """The same channels as all hot, mixed and cold, with and without rotation. Or several files side by side."""
     if len(file) == 1:
@@ -89,18 +66,18 @@ def compare(
     if twice := [path for at, path in enumerate(file) if path in file[:at]]:
         raise InputError(f"{twice[0]}: is given twice")
     designs = {str(path): rotawatt.load_scenario(path) for path in file}
-    delivery, how = shared.Delivery.among(options)
+    delivery = shared.Delivery(options)
     with console.progress_bar("variants") as progress:
-        study = rotawatt.compare(designs, progress=progress, **how)
+        study = rotawatt.compare(designs, progress=progress, **options)
     delivery.send_study(study)
 
 
-def tune(file: shared.ScenarioFile, **options: Unpack[_Ranking]) -> None:
+def tune(file: shared.ScenarioFile, **options: Ranking) -> None:
     """Does rotation help this layout, and at what period?"""
     answer("tune", file, **options)
 
 
-def control(file: shared.ScenarioFile, **options: Unpack[_Ranking]) -> None:
+def control(file: shared.ScenarioFile, **options: Ranking) -> None:
     """Every number of channels per control unit, ranked."""
     answer("control", file, **options)
 
@@ -120,7 +97,7 @@ def design(
     unit_cost: Annotated[
         float | None, option("X", "The cost or the mass of a control unit.", read=units.number)
     ] = None,
-    **options: Unpack[_Deciding],
+    **options: Deciding,
 ) -> None:
     """What a target takes: the fewest spares, the best rating, the least of any one key, or the lowest cost."""
     asked: dict[str, Any] = {"life": life, "vary": vary, "ratings": None if ratings is None else _ratings(ratings)}
@@ -150,7 +127,7 @@ def sleep(
     delays: Annotated[str | None, option("VALUES", 'The waits before one sleeps, as in "0,15 min,2 h".')] = None,
     energy_price: Annotated[float | None, option("X", "The price of a kWh.", read=units.number)] = None,
     channel_cost: Annotated[float | None, option("X", "The cost of replacing a channel.", read=units.number)] = None,
-    **options: Unpack[_Deciding],
+    **options: Deciding,
 ) -> None:
     """The loads at which channels should wake and sleep, with what that saves and what it risks."""
     grid: dict[str, Any] = {"loads": _values("--loads", loads), "delays": _values("--delays", delays)}
@@ -166,7 +143,7 @@ def sweep(
         Path | None, option("FILE", "Keep the finished points here, also after the sweep has ended.")
     ] = None,
     mission_only: shared.MissionOnly = False,
-    **options: Unpack[_Ranking],
+    **options: Ranking,
 ) -> None:
     """Figures for every combination of the values given. If it is interrupted, the same command resumes it.
 
@@ -190,7 +167,7 @@ def sensitivity(
     settings: Annotated[
         list[str] | None, option("KEY=LOWER,UPPER", "By default all inputs move by 20%, the ambient by 5 K.", "--set")
     ] = None,
-    **options: Unpack[_Ranking],
+    **options: Ranking,
 ) -> None:
     """Which input matters most: the change in unreliability or unavailability as each alone goes down and up."""
     from rotawatt.readers.settings import read_settings
@@ -201,23 +178,22 @@ def sensitivity(
 def uncertainty(
     file: shared.ScenarioFile,
     points: Annotated[int | None, option("N", "The sets of inputs to try.")] = None,
-    method: shared.Method = "auto",
-    **options: Unpack[_Spreading],
+    **options: Annotated[Any, _GOAL | shared.OUTPUT | shared.RUNS | shared.METHOD],
 ) -> None:
     """How far the inputs under [uncertainty] spread the figures, and which of them is worth measuring."""
-    answer("uncertainty", file, points=points, method=method, **options)
+    answer("uncertainty", file, points=points, **options)
 
 
-def delta_chart(file: shared.ScenarioFile, **options: Unpack[shared.EngineFlags]) -> None:
+def delta_chart(file: shared.ScenarioFile, **options: Solving) -> None:
     """Chetin's figure 6: the gain in life of N+1+K over N+L, by a channel's share of the power and the spares."""
     answer("delta_chart", file, **options)
 
 
-def periods(file: shared.ScenarioFile, **options: Unpack[shared.EngineFlags]) -> None:
+def periods(file: shared.ScenarioFile, **options: Solving) -> None:
     """Chetin's bounds under rotation and his table of periods, beside the reliability that it really gives."""
     answer("periods", file, **options)
 
 
-def death_scheme(file: shared.ScenarioFile, **options: Unpack[shared.EngineFlags]) -> None:
+def death_scheme(file: shared.ScenarioFile, **options: Solving) -> None:
     """Chetin's death scheme as printed, its difference from our model, and the error of ignoring load sharing."""
     answer("death_scheme", file, **options)

@@ -1,20 +1,18 @@
 """`rotawatt system`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Unpack
+from typing import Annotated, Any
 
 import typer
 
 import rotawatt
+from rotawatt import reports
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import argument, option
 from rotawatt.model.figures.summary import Summary, frame_rows
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError, located
-from rotawatt.reports import console
-
-if TYPE_CHECKING:
-    from rotawatt.model.system.history import SystemHistory
+from rotawatt.reports import console, files
 
 
 def system(
@@ -31,27 +29,25 @@ def system(
     first_failed: Annotated[
         bool, typer.Option("--first-failed", help="Trace the first history that fails within its mission.")
     ] = False,
-    window: shared.Window = None,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.TimelinePlot = None,
-    **sampling: Unpack[shared.SamplingFlags],
+    window: Annotated[str | None, option("START:END", 'The stretch to plot, as in 0:2000 or "1 y:2 y".')] = None,
+    **options: Annotated[Any, shared.TIMELINE_OUTPUT | shared.SAMPLING],
 ) -> None:
     """A supply system or a fault tree: unreliability, availability, interruptions and the weakest elements."""
     supply = rotawatt.load_system(*file, top=top, duration=duration, fleet=fleet)
     trace = trace or first_failed or number is not None
-    delivery, span = shared.Delivery(json, out, plot, pages=trace), shared.split_window(window)
-    if span and not (trace and plot):
+    delivery = shared.Delivery(options, plots=shared.WITH_PAGES if trace else files.PLOTS)
+    span = shared.split_window(window)
+    if span and not (trace and delivery.plot):
         raise InputError("--window sets what a timeline shows, so it needs --trace and --plot")
     if listed is not None and not cut_sets:
         raise InputError("--listed says how many sets to list, so it needs --cut-sets")
     if first_failed and number is not None:
         raise InputError("--run and --first-failed each choose a history; give only one of the two")
-    runs, seed, precision = sampling["runs"], sampling["seed"], sampling["precision"]
+    runs, seed, precision = options["runs"], options["seed"], options["precision"]
     if trace:
         unfit: dict[str, object] = {"--method": method != "auto", "--cut-sets": cut_sets, "--fleet": fleet}
         unfit |= {"--precision": precision, "--runs": runs and not first_failed}
-        unfit |= {"--workers": sampling["workers"] not in (None, 1), "--scheduler": sampling["scheduler"]}
+        unfit |= {"--workers": options["workers"] not in (None, 1), "--scheduler": options["scheduler"]}
         if given := [flag for flag, value in unfit.items() if value]:
             raise InputError(f"{', '.join(given)}: has no bearing on the trace of one history")
         with located(file[0]):
@@ -64,20 +60,17 @@ def system(
     settings: dict[str, Any] = {"method": method, "runs": runs, "precision": precision, "mission_only": mission_only}
     sets: dict[str, Any] = {"cut_sets": cut_sets} | ({} if listed is None else {"listed": listed})
     with console.progress_bar() as progress, located(file[0]):
-        result = rotawatt.run_system(supply, method, mission_only=mission_only, progress=progress, **sets, **sampling)
-
-    def draw() -> Any:
-        from rotawatt.reports.system import plot_system
-
-        return plot_system(result)
-
+        result = rotawatt.run_system(supply, method, mission_only=mission_only, progress=progress, **sets, **options)
     record = result.to_dict()
     record["inputs"] |= settings
-    delivery.send(result, record, table=lambda: result.elements, plot=draw)
+    delivery.send(result, record, table=lambda: result.elements, plot=lambda: reports.system.plot_system(result))
 
 
 def _send_history(
-    history: "SystemHistory", delivery: shared.Delivery, window: tuple[str | None, str | None] | None, name: str
+    history: "rotawatt.SystemHistory",
+    delivery: shared.Delivery,
+    window: tuple[str | None, str | None] | None,
+    name: str,
 ) -> None:
     view = history.summary()
     if not (delivery.out or delivery.json):

@@ -1,7 +1,7 @@
 """The `trace` command."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -9,15 +9,12 @@ import rotawatt
 from rotawatt.commands import options as shared
 from rotawatt.commands.options import option
 from rotawatt.model.figures.summary import Summary, counted, frame_rows
-from rotawatt.model.values.errors import InputError, suggest
+from rotawatt.model.values.errors import InputError, choice
 from rotawatt.reports import console
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rotawatt.studies.converter.trace import Table
-
-_TABLES = {"events": "trace", "spans": "spans", "channels": "channels", "grid": "grid"}  # and their attributes
 _MOST_ROWS = 200  # printed
 _MOST_COLUMNS = 24
 _MOST_CHARACTERS = 60  # of a cell
@@ -50,18 +47,15 @@ def trace(
     ] = None,
     table: Annotated[str, typer.Option(help="The table to print or save: events, spans, channels or grid.")] = "events",
     window: Annotated[str | None, option("START:END", "Record and draw only this stretch, as in 0:30d.")] = None,
-    json: shared.Json = False,
-    out: shared.Out = None,
-    plot: shared.TimelinePlot = None,
+    **output: Annotated[Any, shared.TIMELINE_OUTPUT],
 ) -> None:
     """One history, event by event. The plot is its timeline."""
     scenario = rotawatt.load_scenario(file)
-    delivery = shared.Delivery(json, out, plot, pages=True)
-    table = table.lower()
+    delivery = shared.Delivery(output, plots=shared.WITH_PAGES)
+    printed = not (delivery.out or delivery.json)
+    table = choice("--table", table, ("events", "spans", "channels", "grid"))
     span = shared.split_window(window)
     injected = [_injection(text) for text in fail or ()]
-    if table not in _TABLES:
-        raise InputError(f"--table {table!r}: unknown; {suggest(table, _TABLES)}")
     if (first_failed or runs is not None) and (fail or number is not None):
         raise InputError("--fail and --run make one history, so they do not go with --first-failed or --runs")
     if typical_failure and (first_failed or fail or number is not None or runs is not None):
@@ -74,13 +68,14 @@ def trace(
     inputs = {"scenario": scenario, "fail": fail or [], "runs": runs, "through_outages": through, "window": span}
     record: dict[str, Any] = {"seed": seed, "inputs": inputs | {"typical_failure": typical_failure}}
     if runs is not None and not first_failed:
-        if plot or table == "grid":
+        if delivery.plot or table == "grid":
             raise InputError("--plot and --table grid show one history; choose it with --run I")
         with console.progress_bar() as progress:
-            frame = rotawatt.traces(scenario, runs, table=cast("Table", table), progress=progress, **how)
+            frame = rotawatt.traces(scenario, runs, table=table, progress=progress, **how)
         _check_json(delivery, len(frame))
-        view = _view(f"{runs:,} histories of seed {seed}", None if out or json else frame)
-        delivery.send(view, record | {table: frame}, table=lambda: frame, plot=lambda: None)
+        title = f"{runs:,} histories of seed {seed}"
+        view = _view(title, frame) if printed else Summary(title, [])
+        delivery.send(view, record | {table: frame}, table=lambda: frame)
         return
     if first_failed:
         with console.progress_bar() as progress:
@@ -88,9 +83,9 @@ def trace(
     else:
         history = rotawatt.trace(scenario, run=number or 0, fail=injected, typical_failure=typical_failure, **how)
     _check_json(delivery, len(history.events))
-    frame = history.grid().reset_index() if table == "grid" else getattr(history, _TABLES[table])
+    frame = history.grid().reset_index() if table == "grid" else getattr(history, table.replace("events", "trace"))
     view = history.summary()
-    if not (out or json) and (table != "channels" or view.notes):
+    if printed and (table != "channels" or view.notes):
         view = _view(view.title, frame)
     record |= {"run": None if history.drawn else history.run, "end": history.end, "failure_time": history.failure_time}
     record |= {"outages": [outage._asdict() for outage in history.outages], "energy_lost": history.energy_lost}
@@ -110,10 +105,8 @@ def _check_json(delivery: shared.Delivery, rows: int) -> None:
         raise InputError(f"--json would print {rows:,} rows to the terminal; pipe it, or save it with --out trace.json")
 
 
-def _view(title: str, frame: "pd.DataFrame | None") -> Summary:
+def _view(title: str, frame: "pd.DataFrame") -> Summary:
     """As much of `frame` as a person would read. Years of ticks and weather would bury the failures."""
-    if frame is None:
-        return Summary(title, [])
     left_out = []
     if "event" in frame:
         varying = [name for name in _PRINTED_IF_VARYING if frame[name].nunique() > 1]

@@ -99,13 +99,15 @@ class Designer:
         are the old sets, in which the new link brings back what `gains` says.
         """
         graph, hits = self._graph(chosen), self.attack.hits
-        each = self._ranking_steps(graph, share)
+        # A hit set costs about so many steps: a search, and a row of gains for each node that is cut off.
+        each = graph.size + int((1 - share) * len(graph.is_object) ** 2 / 8)
         if self.evaluate.method != "fast" and math.comb(graph.elements, hits) <= limits.NETWORK_EXACT_STEPS / each:
             gains, sets = _count_gains(graph, hits, each, self.progress), math.comb(graph.elements, hits)
         else:
             sets, self.ranked_on_sample = max(100, min(RANKING_RUNS, SAMPLE_STEPS // each)), True
             seed = (self.evaluate.sampling.seed + 1 + len(chosen)) % 2**64  # not the sample that judges the choice
-            gains = _sample_gains(graph, hits, seed, sets)
+            gains = np.zeros((len(graph.is_object),) * 2, np.int64)
+            kernels.sample_gains(graph, Scratch.of(graph), np.empty(hits, np.int64), np.uint64(seed), sets, gains)
         return self._indexes(graph, share, self.lenient(graph, hits - 1).mean.value, gains, sets)
 
     def _indexes(self, graph: Graph, share: float, one_hit_less: float, gains: Ints, sets: int) -> Floats:
@@ -114,10 +116,6 @@ class Designer:
         struck = self.attack.hits / (graph.elements + 1)
         factor = self.attack.factor(graph.elements + 1 - self.attack.elements)
         return factor * (struck * one_hit_less + (1 - struck) * spared)
-
-    def _ranking_steps(self, graph: Graph, share: float) -> int:
-        """About the steps that one hit set costs: a search, and a row of gains for each node that is cut off."""
-        return graph.size + int((1 - share) * len(graph.is_object) ** 2 / 8)
 
     def _prune(self, chosen: Sequence[int], current: Structure, goal: float) -> Iterator[Step]:
         """Drop each link that `goal` does not need, the dearest first."""
@@ -194,10 +192,4 @@ def _count_gains(graph: Graph, hits: int, steps_per_set: int, progress: Progress
         kernels.count_gains(graph, work, nth_set(first, hits - 1, graph.elements - 1), count, ones, gains)
         if progress:
             progress(first + count, graph.searches(hits))
-    return gains
-
-
-def _sample_gains(graph: Graph, hits: int, seed: int, runs: int) -> Ints:
-    gains = np.zeros((len(graph.is_object),) * 2, np.int64)
-    kernels.sample_gains(graph, Scratch.of(graph), np.empty(hits, np.int64), np.uint64(seed), runs, gains)
     return gains

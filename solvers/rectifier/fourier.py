@@ -27,17 +27,24 @@ def spectrum_of(rectifier: Rectifier, max_order: int, limits: HarmonicLimits | N
     sizes = np.abs(_phasors(np.vstack([voltage, currents]) * weight, angle, max_order))
     mean, fundamental = float(voltage @ weight), sizes[1, 0]
     distortion = np.sqrt(2 * currents**2 @ weight / sizes[1:, 0] ** 2 - 1)
+    orders = sizes[1:] / sizes[1:, :1]  # by phase, as shares of its fundamental
+    listed_distortion = np.linalg.norm(orders[:, 1:], axis=1)
+    waveform = _drawn(circuit, fundamental)
     return Spectrum(
         rectifier,
         dc_voltage=_by_order(sizes[0] / np.sqrt(2)),
-        line_current_by_phase={
-            name: _by_order(phase / phase[0]) for name, phase in zip("ABC", sizes[1:], strict=False)
-        },
+        line_current=_by_order(orders[0]),
+        line_current_by_phase=dict(zip("ABC", map(_by_order, orders), strict=False)),
+        worst_line_current=_by_order(orders.max(axis=0)),
         mean_voltage=_percent(mean),
+        peak_to_peak=round(float(np.ptp(waveform.dc_voltage)), DECIMALS),
+        ripple=_percent(math.hypot(*sizes[0]) / np.sqrt(2)),
         ripple_all_orders=_percent(math.sqrt((voltage - mean) ** 2 @ weight)),
+        thd=_percent(listed_distortion[0]),
         thd_all_orders=_percent(distortion[0]),
+        worst_thd=_percent(listed_distortion.max()),
         worst_thd_all_orders=_percent(distortion.max()),
-        waveform=_drawn(circuit, fundamental),
+        waveform=waveform,
         limits=limits,
     )
 

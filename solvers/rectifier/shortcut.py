@@ -7,17 +7,8 @@ import cmath
 import math
 
 from rotawatt.model.rectifier.circuit import Rectifier
-from rotawatt.model.values.errors import InputError, shown, suggest
-from rotawatt.model.values.spec import key_name
 
 FORMS = ("equation-1", "printed")
-
-
-def form_named(text: str) -> str:
-    """The one of `FORMS` that `text` spells."""
-    if (form := key_name(text).replace("_", "-")) not in FORMS:
-        raise InputError(f"form = {shown(text)}: {suggest(form, FORMS)}")
-    return form
 
 
 def factor(rectifier: Rectifier, order: int, form: str = "equation-1") -> complex:

@@ -2,7 +2,7 @@
 
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import LimitError, MethodError, expect
-from rotawatt.reports.prism import prism_model, prism_service_model
+from rotawatt.reports.prism import prism_model
 from rotawatt.solvers.converter.exact.engine import obstacle
 from rotawatt.solvers.converter.exact.states import state_space
 
@@ -26,4 +26,4 @@ def export_prism(scenario: Scenario) -> str:
         space = state_space(scenario, through_outages=scenario.in_service)
     except LimitError as error:
         raise LimitError(f"the Markov chain is too large to export: {error}", _INSTEAD) from None
-    return (prism_service_model if scenario.in_service else prism_model)(space, scenario.mission.duration)
+    return prism_model(space, scenario.mission.duration, through_outages=scenario.in_service)

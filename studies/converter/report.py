@@ -21,8 +21,8 @@ from rotawatt.model.values.notes import notes_made
 from rotawatt.reports.page import page
 from rotawatt.studies.converter.compare import compare_on
 from rotawatt.studies.converter.tune import tune_on
-from rotawatt.studies.reporting import front
 from rotawatt.studies.reporting.facts import LIVES, Facts
+from rotawatt.studies.reporting.front import front
 from rotawatt.studies.reporting.sections import sections
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import doubts_of, found_by
@@ -30,16 +30,15 @@ from rotawatt.studies.running.requirement import own_targets
 from rotawatt.studies.running.trial import check_measure
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Report(Viewable):
     """The page as `html`, and the studies behind it. Those that the page does not need are run when first asked for."""
 
     html: str
+    verdict: tuple[str, ...]
+    sensitivity: Study
+    uncertainty: Study | None
     _facts: Facts
-
-    @property
-    def verdict(self) -> tuple[str, ...]:
-        return tuple(front.verdict(self._facts))
 
     @cached_property
     def result(self) -> Result:
@@ -59,14 +58,6 @@ class Report(Viewable):
     @cached_property
     def rotation(self) -> Study:
         return tune_on(self._facts.bench, self._facts.given.scenario)
-
-    @property
-    def sensitivity(self) -> Study:
-        return self._facts.sensitivity
-
-    @property
-    def uncertainty(self) -> Study | None:
-        return self._facts.spread
 
     def summary(self) -> Summary:
         how, *warnings = found_by(self._facts.scores)
@@ -117,7 +108,7 @@ def report(
     Examples
     --------
     >>> made = rotawatt.report(rotawatt.load_example("telecom-shelf"), downtime="1 min")
-    >>> rotawatt.save(made.html, "report.html")
+    >>> Path("report.html").write_text(made.html, "utf-8")
     """
     expect("scenario", scenario, Scenario, "load_scenario")
     usual = "unavailability" if scenario.maintained or scenario.at_site else ""
@@ -128,8 +119,9 @@ def report(
     options = {"method": None if method == "auto" else method, **asked, "by": by}
     options |= {"runs": sampling.get("runs"), "precision": sampling.get("precision"), "seed": bench.judge.sampling.seed}
     stamp = f"{date.today().isoformat()} · rotawatt {version('rotawatt')}"
-    html = page(f"Reliability report: {name}", stamp, front.front(facts), sections(facts), _command(name, options))
-    return Report(html, facts)
+    first = front(facts)
+    html = page(f"Reliability report: {name}", stamp, first, sections(facts), _command(name, options))
+    return Report(html, first["verdict"], facts.sensitivity, facts.spread, facts)
 
 
 def _command(name: str, options: Mapping[str, object]) -> str:

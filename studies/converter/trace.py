@@ -1,11 +1,11 @@
 """Single histories of a converter, with their traces."""
 
 import math
-from collections.abc import Iterable, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import closing, suppress
 from functools import partial
 from itertools import count
-from typing import Literal, get_args
+from typing import Any
 
 import pandas as pd
 
@@ -18,15 +18,20 @@ from rotawatt.model.policy import Policy, Strategy
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.spans import span_frame, spans
 from rotawatt.model.values import limits, units
-from rotawatt.model.values.errors import InputError, expect, shown, suggest
+from rotawatt.model.values.errors import InputError, choice, expect, shown
 from rotawatt.model.values.spec import bounded, checked, whole
-from rotawatt.processes.des import Histories
+from rotawatt.processes.des import EndedEarly, Histories
 from rotawatt.reports.timeline.content import Window, window_hours
 from rotawatt.solvers.workers import in_order
 
 Failures = Mapping[int, float | str] | Iterable[tuple[int, float | str]]
-Table = Literal["events", "spans", "channels"]
 
+# By name: a history's rows, and the frame of any such rows.
+_TABLES: dict[str, tuple[Callable[[History], Sequence[Any]], Callable[[Any], pd.DataFrame]]] = {
+    "events": (lambda history: history.events, event_frame),
+    "spans": (lambda history: spans(history.events, history.end), span_frame),
+    "channels": (lambda history: history.accounts, partial(pd.DataFrame, columns=list(Account._fields))),
+}
 _SEARCH_STEPS = 1_000_000
 _CHUNK_STEPS = 3_000  # what a worker is given at a time
 
@@ -89,7 +94,6 @@ def trace(
 
 def around_typical_failure(scenario: Scenario, seed: int, before: float, after: float) -> History:
     """The history of `trace(typical_failure=True)`, from so many hours `before` its first outage to so many `after`."""
-    _check_steps(scenario, scenario.mission.duration)
     mishaps, outage = _typical_failure(scenario, seed)
     histories = Histories(scenario, seed, min(outage + after, scenario.mission.duration))
     return histories.acted_out(mishaps, outage, through_outages=scenario.in_service, since=max(outage - before, 0.0))
@@ -114,10 +118,7 @@ def _injected(scenario: Scenario, fail: Failures) -> list[tuple[int, float]]:
     within = bounded(units.hours, 0, duration, f"a time within the mission, from 0 to {duration:g} h")
     numbers = whole(1, scenario.converter.channels)
     return [
-        (
-            int(checked("the channel to fail", channel, numbers)),
-            checked(f"the time to fail channel {channel}", time, within),
-        )
+        (checked("the channel to fail", channel, numbers), checked(f"the time to fail channel {channel}", time, within))
         for channel, time in (fail.items() if isinstance(fail, Mapping) else fail)
     ]
 
@@ -130,7 +131,7 @@ def traces(
     policy: Policy | None = None,
     through_outages: bool | None = None,
     window: Window | None = None,
-    table: Table = "events",
+    table: str = "events",
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
@@ -159,8 +160,7 @@ def traces(
     {(1, 'on'): 1000.0, (2, 'on'): 1000.0}
     """
     runs = int(checked("runs", runs, whole(1, limits.HISTORIES)))
-    if table not in get_args(Table):
-        raise InputError(f"table = {shown(table)}: unknown; {suggest(str(table), get_args(Table))}")
+    table = choice("table", table, _TABLES)
     since, until = _stretch(scenario, window, 1 if table == "channels" else runs)
     if table == "channels":
         limits.require(runs * scenario.converter.channels, limits.TRACE_ROWS, "rows", "ask for fewer histories")
@@ -180,19 +180,14 @@ def traces(
     return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
 
 
-def _frame(histories: Histories, table: Table, through_outages: bool, since: float, runs: range) -> pd.DataFrame:
-    found = list(histories.all_traced(runs, through_outages=through_outages, since=since))
-    if table == "events":
-        counts = [len(history.events) for history in found]
-        frame = event_frame([row for history in found for row in history.events])
-    elif table == "spans":
-        stretches = [spans(history.events, history.end) for history in found]
-        counts = list(map(len, stretches))
-        frame = span_frame([span for own in stretches for span in own])
-    else:
-        counts = [len(history.accounts) for history in found]
-        frame = pd.DataFrame([row for history in found for row in history.accounts], columns=list(Account._fields))
-    frame.insert(0, "run", pd.Index([history.run for history in found], dtype=int).repeat(counts))
+def _frame(histories: Histories, table: str, through_outages: bool, since: float, runs: range) -> pd.DataFrame:
+    rows_of, frame_of = _TABLES[table]
+    found = {}
+    for run in runs:
+        with suppress(EndedEarly):
+            found[run] = rows_of(histories.traced(run, through_outages=through_outages, since=since))
+    frame = frame_of([row for rows in found.values() for row in rows])
+    frame.insert(0, "run", pd.Index(list(found), dtype=int).repeat([len(rows) for rows in found.values()]))
     return frame
 
 

@@ -29,7 +29,10 @@ class Facts:
     """`given` and its `result` are the design as it stands, with the other end of the unsaid key.
 
     Of two `goals`, one that is not met leads, and the second is the `other_goal`. `turns` are the periods tried for the
-    advised layout, and `spread` is what the uncertain inputs do.
+    advised layout. `spread` is what the uncertain inputs do, and `spreading` its answer for the leading figure.
+
+    `dropping` is the chance of failing if the bus drops while a spare starts, where the scenario does not say.
+    `dropout_matters` if that more than doubles the chance, or leaves a target open.
     """
 
     def __init__(self, bench: Bench, scenario: Scenario, goals: Sequence[Requirement]) -> None:
@@ -44,6 +47,10 @@ class Facts:
         self.turns = best_rotation(bench, resized(scenario, layout.hot, layout.cold)) if self.advice.near else None
         self.sensitivity = sensitivity_on(bench, scenario, rough=True)
         self.spread = self._spread(goal) if scenario.uncertainty else None
+        answer = {} if self.spread is None else self.spread.answer
+        self.spreading = answer if self.given.by == "unreliability" else answer.get("unavailability", {})
+        self.dropping = Trial(self.given.other_end, "unreliability") if self.given.other_end else None
+        self.dropout_matters = depends(self.given) or any(hangs_on_the_bus(one, self.given) for one in goals)
         self.notes = [*notes_made(), *cautions(scenario)]
         self.scores = [self.given.score, *(trial.score for trial in self.advice.trials())]
 
@@ -58,27 +65,6 @@ class Facts:
         if goal:
             options["target" if goal.by == "unreliability" else "availability"] = 1 - goal.allowed
         return uncertainty(self.given.scenario, points=points, mean=False, **options)
-
-    @property
-    def dropping(self) -> Trial | None:
-        """The chance of failing if the bus drops while a spare starts, where the scenario does not say."""
-        other = self.given.other_end
-        return Trial(other, "unreliability") if other else None
-
-    @property
-    def dropout_matters(self) -> bool:
-        """Whether that more than doubles the chance, or leaves the target open."""
-        goals = filter(None, (self.advice.goal, self.other_goal))
-        return depends(self.given) or any(hangs_on_the_bus(goal, self.given) for goal in goals)
-
-    @property
-    def chance_of_meeting(self) -> float | None:
-        """That the target is met, over all that the uncertain inputs may be."""
-        if self.spread is None or self.advice.goal is None:
-            return None
-        answer = self.spread.answer
-        chance: float = (answer if self.given.by == "unreliability" else answer["unavailability"])["chance_of_meeting"]
-        return chance
 
     @property
     def standing(self) -> str | None:

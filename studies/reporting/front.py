@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 from rotawatt.model import unsaid
 from rotawatt.model.figures.estimate import Estimate
@@ -11,7 +12,7 @@ from rotawatt.model.service import CAUSE_WORDS, DROPOUT
 from rotawatt.model.values.units import YEAR
 from rotawatt.reports import page_charts
 from rotawatt.reports.drawing import drawing
-from rotawatt.reports.page import Front, Picture, Tile
+from rotawatt.reports.page import Picture, Tile
 from rotawatt.studies.converter.advise import Advice, orders
 from rotawatt.studies.reporting import words
 from rotawatt.studies.reporting.facts import Facts
@@ -25,17 +26,19 @@ _OPENINGS = {
 }
 
 
-def front(facts: Facts) -> Front:
+def front(facts: Facts) -> dict[str, Any]:
+    """The parts of page one, by their names in the template. Without a target, its `standing` is None."""
     scenario = facts.given.scenario
     note = f"Mind the {counted(len(facts.notes), 'note')} under Inputs." if facts.notes else ""
     design = drawing(scenario, words.layout_sentence(scenario))
-    return Front(verdict(facts), facts.standing, note, design, list(_tiles(facts)), _chart(facts))
+    figures = {"tiles": list(_tiles(facts)), "drawing": design, "chart": _chart(facts)}
+    return {"verdict": _verdict(facts), "standing": facts.standing, "note": note, **figures}
 
 
-def verdict(facts: Facts) -> list[str]:
+def _verdict(facts: Facts) -> tuple[str, ...]:
     """At most three lines: the figure and its standing, what that hangs on, and the first thing to change."""
     lines = [_headline(facts), " ".join(_reservations(facts)), _next_step(facts.advice, facts.standing)]
-    return [line for line in lines if line]
+    return tuple(filter(None, lines))
 
 
 def _headline(facts: Facts) -> str:
@@ -64,7 +67,7 @@ def _reservations(facts: Facts) -> Iterator[str]:
     if goal and not (given.ceiling <= goal.allowed or given.misses(goal.allowed)):
         unseen = "The simulation saw too few failures to tell."
         yield unseen if given.estimate.is_bound else "The figure is too close to the target to call."
-    if (chance := facts.chance_of_meeting) is not None:
+    if goal and (chance := facts.spreading.get("chance_of_meeting")) is not None:
         text = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
         yield f"Some inputs are uncertain: over all that they may be, the chance of meeting the target is {text}."
     if other := facts.other_goal:

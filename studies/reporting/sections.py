@@ -194,8 +194,7 @@ def _spread(facts: Facts) -> Section | None:
     if (spread := facts.spread) is None:
         return None
     by = facts.given.by
-    answer = spread.answer if by == "unreliability" else spread.answer["unavailability"]
-    low, middle, high = (words.writer(by)(answer[name]) for name in ("p5", "p50", "p95"))
+    low, middle, high = (words.writer(by)(facts.spreading[name]) for name in ("p5", "p50", "p95"))
     name = words.measure_name(facts.given.scenario, by)
     lead = f"With 90% probability the {name} is from {low} to {high}, with a median of {middle}."
     rows = [(described(key).label, f"{share:.0%}") for key, share in spread[["input", f"{by}_share"]].to_numpy()]
