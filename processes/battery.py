@@ -6,7 +6,7 @@ from rotawatt.model import supply
 from rotawatt.model.sections.site import BatterySpec
 from rotawatt.model.stress import Conditions
 from rotawatt.processes.events import BATTERY, Mailbox, Steps
-from rotawatt.processes.messages import STOP, Signal
+from rotawatt.processes.messages import BATTERY_CHANGED, PROVES_EMPTY, RECONSIDER, STOP
 from rotawatt.processes.site import Site
 
 
@@ -43,10 +43,10 @@ class Battery:
             flow = 0.0
         if flow != self._flow:
             self._set(self.charge, flow)
-            self._orders.put(Signal.RECONSIDER)
+            self._orders.put(RECONSIDER)
         called_on = on < conditions.need
         if called_on and not self._called_on and self.charge > 0 and self._site.happens(self._on_failure, "battery"):
-            self._orders.put(Signal.PROVES_EMPTY)
+            self._orders.put(PROVES_EMPTY)
         self._called_on = called_on
 
     def _set(self, charge: float, flow: float) -> None:
@@ -65,7 +65,7 @@ class Battery:
                 order = yield self._orders.get(later)  # a feed that comes back just then leaves no outage
             if order is None:
                 self._reach(limit, "battery_full" if limit else "battery_empty")
-            elif order is Signal.PROVES_EMPTY:
+            elif order is PROVES_EMPTY:
                 self._reach(0.0, "battery_failure")
             elif order is STOP:
                 return
@@ -73,4 +73,4 @@ class Battery:
     def _reach(self, charge: float, event: str) -> None:
         self._set(charge, 0.0)
         self._site.note("battery", event)
-        self._site.inbox.put(Signal.BATTERY_CHANGED)
+        self._site.inbox.put(BATTERY_CHANGED)

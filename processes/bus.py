@@ -2,9 +2,6 @@
 
 from collections.abc import Sequence
 
-import simpy
-
-from rotawatt.model.efficiency import EfficiencySpec
 from rotawatt.model.stress import Conditions
 from rotawatt.processes.battery import Battery
 from rotawatt.processes.blueprint import Burden
@@ -12,27 +9,7 @@ from rotawatt.processes.channel import FAILED, OFF, ON, Channel
 from rotawatt.processes.hazards import CommonCause, ControlUnit
 from rotawatt.processes.messages import STOP
 from rotawatt.processes.site import Site
-
-
-class Meter:
-    """It adds up the energy that the channels lose."""
-
-    def __init__(self, env: simpy.Environment, efficiency: EfficiencySpec) -> None:
-        self._env = env
-        self._efficiency = efficiency
-        self._since = env.now
-        self._watts = self._earlier = 0.0
-
-    def kwh(self, time: float) -> float:
-        """The reading at `time`, which is not before the last change."""
-        return self._earlier + self._watts * (time - self._since) / 1000
-
-    def follow(self, burdens: list[Burden], spares: int) -> None:
-        """From now on the channels that are on have these `burdens`."""
-        self._earlier = self.kwh(self._env.now)
-        self._since = self._env.now
-        losses = sum(self._efficiency.loss(burden.load) for burden in burdens)
-        self._watts = losses + spares * self._efficiency.standby_power
+from rotawatt.processes.watch import Ledger
 
 
 class Bus:
@@ -41,7 +18,6 @@ class Bus:
     units: Sequence[ControlUnit] = ()
     shocks: CommonCause | None = None
     battery: Battery | None = None
-    meter: Meter | None = None
 
     def __init__(self, site: Site) -> None:
         blueprint = site.blueprint
@@ -49,25 +25,20 @@ class Bus:
         self.conditions = blueprint.conditions
         self.faults: set[int] = set()  # the channels that pull it down
         self.replacements = 0
+        self.ledger = Ledger(site)
         self._site = site
         self._burdens = blueprint.first_burdens
         self._shared_by = len(working) if blueprint.balanced else None  # while that many are on, no burden changes
         self.channels: dict[int, Channel] = {}
         for number, burden in enumerate(self._burdens, 1):
             self.channels[number] = Channel(site, number, OFF if number in standby else ON, burden)
-        self._followed = blueprint.followed
+        self._followed = blueprint.followed  # whether anything follows the channels that are on
         self.feels_swaps = self._followed or not blueprint.balanced  # else as many on as before change nothing
         if self._followed:
-            self._attach(site)
+            self.units = [ControlUnit(site, *unit, self.channels) for unit in enumerate(blueprint.units, 1)]
+            self.shocks = CommonCause(site, self.channels) if blueprint.shock_share else None
+            self.battery = Battery(site, site.scenario.battery) if site.scenario.battery else None
             self._inform(working, len(standby))
-
-    def _attach(self, site: Site) -> None:
-        """Add what follows the channels that are on."""
-        scenario = site.scenario
-        self.units = [ControlUnit(site, *unit, self.channels) for unit in enumerate(site.blueprint.units, 1)]
-        self.shocks = CommonCause(site, self.channels) if site.blueprint.shock_share else None
-        self.battery = Battery(site, scenario.battery) if scenario.battery else None
-        self.meter = Meter(site.env, scenario.efficiency) if scenario.efficiency else None
 
     @property
     def charge(self) -> float:
@@ -113,5 +84,6 @@ class Bus:
             self.shocks.follow(self.burdens(on))
         if self.battery:
             self.battery.follow(len(on), self.conditions)
-        if self.meter:
-            self.meter.follow(self.burdens(on), spares)
+        if efficiency := self._site.scenario.efficiency:
+            losses = sum(efficiency.loss(burden.load) for burden in self.burdens(on))
+            self.ledger.lose(losses + spares * efficiency.standby_power)

@@ -53,23 +53,20 @@ class Chance:
 class Scripted(Chance):
     """Up to the time `until`, the `mishaps` happen and nothing else does. What follows is drawn on that condition.
 
-    Call `release` at that time, and have the channels draw their lives anew.
+    Set `released` at that time, and have the channels draw their lives anew.
     """
 
     def __init__(self, seed: int, mishaps: Sequence[Mishap], until: float = math.inf) -> None:
         super().__init__(seed, 0)
         self.until = until
         self._left = sorted(mishaps)
-        self._released = False
-
-    def release(self) -> None:
-        self._released = True
+        self.released = False
 
     def hazard(self) -> float:
-        return super().hazard() if self._released else math.inf
+        return super().hazard() if self.released else math.inf
 
     def happens(self, probability: float, time: float, what: str, number: int = 0) -> bool:
-        if self._released:
+        if self.released:
             return super().happens(probability, time, what, number)
         return self._take(time, what, number) is not None
 

@@ -1,6 +1,7 @@
 """The central control node: a process that hears of all that happens, and orders the switching that follows."""
 
 import math
+from functools import partial
 from itertools import repeat
 
 from rotawatt.model import supply
@@ -8,31 +9,20 @@ from rotawatt.model.policy import Policy, Reason
 from rotawatt.model.service import BUS_FAULT, CENTRAL_NODE, DROPOUT, LOAD_STEP, shortage_cause
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
+from rotawatt.processes import messages
 from rotawatt.processes.bus import Bus
 from rotawatt.processes.channel import DARK, HIDDEN, OFF, UNSEEN
 from rotawatt.processes.events import Steps
 from rotawatt.processes.feeds import DEAD, start_feeds
-from rotawatt.processes.hazards import CentralHardware
+from rotawatt.processes.hazards import Hazard
 from rotawatt.processes.maintenance import Maintenance, tests
-from rotawatt.processes.messages import (
-    NOTED,
-    ROTATE,
-    SHOCK,
-    STOP,
-    TEST_SPARES,
-    Changed,
-    Failed,
-    Repaired,
-    Report,
-    Signal,
-    Visit,
-)
+from rotawatt.processes.messages import NOTED, ROTATE, STOP, Changed, Failed, Repaired, Report, Visit
 from rotawatt.processes.rotator import Rotator
 from rotawatt.processes.site import Site
 from rotawatt.processes.snapshot import snapshot
 from rotawatt.processes.surroundings import Surroundings
 from rotawatt.processes.switchgear import Switchgear
-from rotawatt.processes.watch import Ledger, Watch
+from rotawatt.processes.watch import Watch
 
 
 class ControlNode:
@@ -45,13 +35,16 @@ class ControlNode:
         self.bus = Bus(site)
         self.channels = self.bus.channels
         self.watch = Watch(site, self.record, None if through_outages else self._end)
-        self.ledger = Ledger(site)
+        self.ledger = self.bus.ledger
         self.maintenance = Maintenance(site, self.watch) if blueprint.maintained else None
         self.gear = Switchgear(site, self.bus, self.maintenance)
         self.feeds = start_feeds(site) if blueprint.feeds else []
         self.surroundings = Surroundings(site) if blueprint.changing else None
         self._rotator = Rotator(site, self.gear, self.bus, policy) if scenario.rotation or policy else None
-        self._hardware = CentralHardware(site) if scenario.control.central_rate else None
+        self._hardware = None
+        if scenario.control.central_rate:
+            self._hardware = Hazard(site, partial(site.inbox.put, messages.CENTRAL_FAILED), "central")
+            self._hardware.set_rate(scenario.control.central_rate)
         self._wanted = len(self.gear.working)
         self._unpowered: set[int] = set()  # the channels of the feeds that are dead
         self._shortage = ""  # the cause, while fewer channels are on than the load needs
@@ -71,11 +64,17 @@ class ControlNode:
         """End a step of the trace, after a last row for `event`."""
         if trace := self.site.trace:
             if event:
-                trace.note("control", None, event, cause)
+                self.site.note("control", event, cause)
             if trace.noted:
                 state = supply.DOWN if event in ("outage", "converter_failure") else self.ledger.state
                 ends = event == "converter_failure"
                 trace.settle(snapshot(self.site, self.gear, self.bus, self.feeds, self.target, state, ends))
+
+    def account(self) -> None:
+        """Bring the ledger and the channels' accounts up to the present."""
+        self.ledger.account()
+        for channel in self.channels.values():
+            channel.account()
 
     def dismantle(self) -> None:
         """Cut the loops among the parts of a history that is over, as the garbage collector is slow to find them."""
@@ -122,7 +121,7 @@ class ControlNode:
         stepped = isinstance(report, Changed)
         blow = self._step_blow(report) if isinstance(report, Changed) else DROPOUT
         self._hear(report)
-        if report is TEST_SPARES and not self._frozen:
+        if report is messages.TEST_SPARES and not self._frozen:
             self.site.note("control", "test")
             yield from gear.test()
         dip = self._feel(blow) if blow and (gear.standby or gear.unseen) and self._short() else ""
@@ -133,7 +132,8 @@ class ControlNode:
             if not self._frozen:
                 yield from gear.bring_to(self.target, waking=False)
         short = self._short()
-        self._shortage = shortage_cause(self._shortage, bool(self._unpowered), report is SHOCK) if short else ""
+        shock = report is messages.SHOCK
+        self._shortage = shortage_cause(self._shortage, bool(self._unpowered), shock) if short else ""
         state = self._supply() if short else supply.UP
         trouble = self._trouble(state)
         if trouble or short or not was_up:
@@ -191,19 +191,19 @@ class ControlNode:
                 self._wanted = report.target
             case Repaired():
                 self._renew(report.number, report.cause)
-            case Signal.FEEDS_CHANGED:
+            case messages.FEEDS_CHANGED:
                 self._unpowered = {number for feed in self.feeds if feed.state == DEAD for number in feed.channels}
                 gear.follow_feeds(self._unpowered)
-            case Signal.SHOCK:
+            case messages.SHOCK:
                 gear.lose_all(gear.on)
             case Visit():
                 self._receive(report)
-            case Signal.CENTRAL_FAILED:
+            case messages.CENTRAL_FAILED:
                 self._frozen = True
                 self.site.note("control", "central_failure", self.site.scenario.control.central_failure)
                 if self.maintenance:
                     self.maintenance.central_lost()
-            case Signal.CENTRAL_REPAIRED:
+            case messages.CENTRAL_REPAIRED:
                 self._resume("")
 
     def _renew(self, number: int, cause: str) -> None:
@@ -227,7 +227,7 @@ class ControlNode:
         self._frozen = False
         self.site.note("repair", "central_repair", cause)
         if self._hardware:
-            self._hardware.renew()
+            self._hardware.set_rate(self.site.scenario.control.central_rate)
 
     def _receive(self, visit: Visit) -> None:
         self.site.note("repair", "visit")
@@ -253,6 +253,5 @@ class ControlNode:
 
     def _end(self) -> None:
         if self.site.trace:
-            for channel in self.channels.values():
-                channel.account()
+            self.account()
         self.site.close()

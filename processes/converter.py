@@ -39,14 +39,7 @@ class Converter:
     independently need a `run` each. Only `demand` and `ambient` can be assigned to.
     """
 
-    scenario: Scenario
-    seed: int
-    run: int
-    through_outages: bool
-    failed: simpy.Event
-    site: Site
-    control: ControlNode
-    _tried: dict[str, tuple[float, float]]  # the range of demand and of ambient that the scenario is known to bear
+    _own: frozenset[str] = frozenset()  # the attributes that `__init__` has set, once it is over
 
     def __init__(
         self,
@@ -65,26 +58,23 @@ class Converter:
         if (seed, run) in (taken := _HISTORIES.setdefault(env, set())):
             log.warning("Two converters share seed %d and run %d, so they are not independent; vary run.", seed, run)
         taken.add((seed, run))
-        site = Site(env, Blueprint(scenario), Chance(seed, run))
-        control = ControlNode(site, check_policy(policy), through_outages)
+        self.scenario = scenario
+        self.seed = seed
+        self.run = run
+        self.through_outages = through_outages
+        self.site = Site(env, Blueprint(scenario), Chance(seed, run))
+        self.control = ControlNode(self.site, check_policy(policy), through_outages)
+        self.failed = self.control.watch.failed
         if tracing:
-            site.start_trace()
-            control.record("start")
+            self.site.start_trace()
+            self.control.record("start")
         values = {"demand": scenario.demand_range, "ambient": scenario.ambient_range}
-        vars(self).update(
-            scenario=scenario,
-            seed=seed,
-            run=run,
-            through_outages=through_outages,
-            failed=control.watch.failed,
-            site=site,
-            control=control,
-            _tried={name: (min(own), max(own)) for name, own in values.items()},
-        )
+        self._tried = {name: (min(own), max(own)) for name, own in values.items()}  # what the scenario is known to bear
+        self._own = frozenset(vars(self))
 
     def __setattr__(self, name: str, value: Any) -> None:
-        known = name in Converter.__annotations__ or hasattr(Converter, name)
-        if name in _SETTABLE or (type(self) is not Converter and not known):  # a subclass may have names of its own
+        known = name in self._own or hasattr(Converter, name)
+        if name in _SETTABLE or not self._own or (type(self) is not Converter and not known):  # or a subclass's own
             super().__setattr__(name, value)
         elif known:
             raise Unassignable(f"{name}: cannot be changed on a running converter; only demand and ambient can")
@@ -222,13 +212,12 @@ class Unassignable(InputError, AttributeError):
 def history_of(control: ControlNode, seed: int, run: int) -> History:
     """What has happened so far to the converter of this control node."""
     site = control.site
-    meter = control.bus.meter
     if site.trace is None or not site.trace.keep:
         raise InputError("this converter keeps no history: build it with tracing=True")
     events = tuple(site.trace.rows)
     end = float(events[-1].time if site.closed else site.time)
     if not site.closed:
-        for channel in control.channels.values():
-            channel.account()
+        control.account()
     accounts = tuple(channel.summary() for channel in control.channels.values())
-    return History(site.scenario, seed, run, end, events, accounts, meter.kwh(site.start + end) if meter else None)
+    kwh = control.ledger.kwh if site.scenario.efficiency else None
+    return History(site.scenario, seed, run, end, events, accounts, kwh)

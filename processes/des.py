@@ -1,8 +1,7 @@
 """Running converter histories on SimPy: one with its trace, or many without."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -29,7 +28,7 @@ from rotawatt.processes.events import ANNOUNCEMENT, LAST, Alarm, Clock, Steps
 from rotawatt.processes.site import Site
 
 
-class _EndedEarly(InputError):
+class EndedEarly(InputError):
     """A history is over before its trace starts."""
 
 
@@ -70,12 +69,6 @@ class Histories:
         for channel, time in fail:
             control.site.errand(outside.fail(control, channel, time))
         return self._record(control, run, since)
-
-    def all_traced(self, runs: Iterable[int], *, through_outages: bool, since: float) -> Iterator[History]:
-        """As `traced`, of those among `runs` that last until `since`."""
-        for run in runs:
-            with suppress(_EndedEarly):
-                yield self.traced(run, through_outages=through_outages, since=since)
 
     def first_outage(self, mishaps: Sequence[Mishap]) -> float:
         """Its time, if the `mishaps` happen and nothing else does; inf if there is none by the horizon."""
@@ -118,22 +111,19 @@ class Histories:
         site.errand(_open_trace(control, since))
         _run(control, self.horizon, to_failure=control.watch.ends_with_outage)
         if site.trace is None:
-            raise _EndedEarly(f"the converter fails at {site.time:,.1f} h, and its history ends before the window")
+            raise EndedEarly(f"the converter fails at {site.time:,.1f} h, and its history ends before the window")
         if not site.closed:
             control.record("mission_end" if self.horizon >= self.scenario.mission.duration else "window_end")
         return history_of(control, self.seed, run)
 
     def _outcome(self, run: int, in_service: bool) -> tuple[float, dict[str, float], list[float]]:
         """A history's first outage, the channels lost by then and, in service, its row of `service.COLUMNS`."""
-        if not in_service:
-            life, control = self.one(run)
-            control.dismantle()
-            return life, control.site.losses, []
-        control = self._start(Chance(self.seed, run), through_outages=True)
-        duration = self._blueprint.duration
-        _run(control, duration, to_failure=False)
-        mission = _mission(control)
-        if self.horizon > duration and not control.watch.failed.triggered:
+        control = self._start(Chance(self.seed, run), through_outages=in_service)
+        mission = []
+        if in_service:
+            _run(control, self._blueprint.duration, to_failure=False)
+            mission = _mission(control)
+        if not in_service or (self.horizon > self._blueprint.duration and not control.watch.failed.triggered):
             _run(control, self.horizon, to_failure=True)
         life = control.watch.first_outage
         control.dismantle()
@@ -159,22 +149,21 @@ def _open_trace(control: ControlNode, time: float) -> Steps:
 
 def _release(control: ControlNode, script: Scripted) -> Steps:
     yield Alarm(control.site.env, script.until, LAST)
-    script.release()
+    script.released = True
     for channel in control.channels.values():
         channel.draw_again()
 
 
 def _mission(control: ControlNode) -> list[float]:
     """The sums of `service.COLUMNS` so far."""
-    bus = control.bus
     ledger = control.ledger
     watch = control.watch
     ledger.account()
     sums = [0.0] * len(COLUMNS)
     sums[service.HOURS_DOWN] = ledger.hours[supply.DOWN]
-    sums[service.REPLACEMENTS] = bus.replacements
+    sums[service.REPLACEMENTS] = control.bus.replacements
     sums[service.STARTS] = sum(channel.all_starts for channel in control.channels.values())
-    sums[service.ENERGY_LOST] = bus.meter.kwh(control.site.time) if bus.meter else 0.0
+    sums[service.ENERGY_LOST] = ledger.kwh
     sums[service.HOURS_ON_BATTERY] = ledger.hours[supply.ON_BATTERY]
     sums[service.HOURS_THROTTLED] = ledger.hours[supply.THROTTLED]
     sums[service.UNSERVED] = ledger.unserved

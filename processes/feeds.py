@@ -2,12 +2,10 @@
 
 from collections.abc import Sequence
 
-import simpy
-
 from rotawatt.model.sections.site import FeedSpec, GeneratorSpec
 from rotawatt.processes.chance import Kinds
 from rotawatt.processes.events import FEED, FEED_NEWS, Alarm, Mailbox, Steps
-from rotawatt.processes.messages import Signal
+from rotawatt.processes.messages import FEEDS_CHANGED, MAINS_BACK, MAINS_LOST
 from rotawatt.processes.site import Site
 
 MAINS, GENERATOR, DEAD = "mains", "generator", "dead"
@@ -33,7 +31,7 @@ class Feed:
             generator = self._site.errand(self._generate(self._generator)) if self._generator else None
             sources_down = 1
             while sources_down:
-                sources_down += 1 if (yield self.news.get()) is Signal.MAINS_LOST else -1
+                sources_down += 1 if (yield self.news.get()) is MAINS_LOST else -1
             if generator and generator.is_alive:
                 generator.interrupt()
             self._change(MAINS, "mains_back")
@@ -56,10 +54,7 @@ class Feed:
         site = self._site
         self.state = state
         site.note("feed", event, self.name)
-        Alarm(site.env, site.env.now, FEED_NEWS, self._report)
-
-    def _report(self, _: simpy.Event) -> None:
-        self._site.inbox.put(Signal.FEEDS_CHANGED)
+        Alarm(site.env, site.env.now, FEED_NEWS, lambda _: site.inbox.put(FEEDS_CHANGED))
 
 
 def start_feeds(site: Site) -> list[Feed]:
@@ -79,7 +74,7 @@ def _mains(site: Site, number: int, kinds: Kinds, feeds: Sequence[Feed]) -> Step
     while rate:
         yield Alarm(site.env, site.start + site.chance.arrival(rate, site.time, "mains_lost", number), FEED)
         for feed in feeds:
-            feed.news.put(Signal.MAINS_LOST)
+            feed.news.put(MAINS_LOST)
         yield from site.appointment(site.start + site.chance.outage_end(kinds, site.time, number), FEED)
         for feed in feeds:
-            feed.news.put(Signal.MAINS_BACK)
+            feed.news.put(MAINS_BACK)

@@ -1,21 +1,24 @@
 """What fails at a rate and has no memory: a control unit, the central node's hardware, and a common cause."""
 
 import math
-from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from rotawatt.processes.blueprint import Burden
 from rotawatt.processes.channel import FAILED, ON, Channel
 from rotawatt.processes.events import FAILURE, Mailbox, Steps
-from rotawatt.processes.messages import Failed, Signal, Strike
+from rotawatt.processes.messages import SHOCK, Failed, Strike
 from rotawatt.processes.site import Site
 
 
-class Hazard(ABC):
-    """A process that strikes once at its rate, and then rests until it is given a rate again."""
+class Hazard:
+    """A process that strikes once at its rate, and then rests until it is given a rate again.
 
-    def __init__(self, site: Site, what: str, number: int = 0) -> None:
+    `harm` does the damage, and tells the control node.
+    """
+
+    def __init__(self, site: Site, harm: Callable[[], object], what: str, number: int = 0) -> None:
         self._site = site
+        self._harm = harm
         self._what = what
         self._number = number
         self._rate = 0.0
@@ -30,39 +33,21 @@ class Hazard(ABC):
             self._due = site.start + site.chance.arrival(rate, site.time, self._what, self._number)
             self._orders.move_deadline(self._due)
 
-    @abstractmethod
-    def _harm(self) -> None:
-        """Do the damage, and tell the control node."""
-
     def _live(self) -> Steps:
         while (yield self._orders.get(self._due)) is None:
             self.set_rate(0.0)
             self._harm()
 
 
-class CentralHardware(Hazard):
-    """It only says that it has failed. What that means, a freeze or an outage, is the control node's matter."""
-
-    def __init__(self, site: Site) -> None:
-        super().__init__(site, "central")
-        self.renew()
-
-    def renew(self) -> None:
-        self.set_rate(self._site.scenario.control.central_rate)
-
-    def _harm(self) -> None:
-        self._site.inbox.put(Signal.CENTRAL_FAILED)
-
-
 class ControlUnit(Hazard):
     """It can fail while any of its channels is on, and takes them all with it. It serves a new channel as if new."""
 
     def __init__(self, site: Site, number: int, served: tuple[int, ...], channels: Mapping[int, Channel]) -> None:
-        super().__init__(site, "unit", number)
+        super().__init__(site, self._strike, "unit", number)
         self.served = served
         self._channels = channels
 
-    def _harm(self) -> None:
+    def _strike(self) -> None:
         self._site.note("unit", "unit_failure", f"unit {self._number}")
         for number in self.served:
             if self._channels[number].fault != FAILED:
@@ -74,7 +59,7 @@ class CommonCause(Hazard):
     """Shocks, which fail every channel that is on. Spares that are off survive them."""
 
     def __init__(self, site: Site, channels: Mapping[int, Channel]) -> None:
-        super().__init__(site, "shock")
+        super().__init__(site, self._strike, "shock")
         self._channels = channels
         self._burdens: list[Burden] = []
 
@@ -84,7 +69,7 @@ class CommonCause(Hazard):
         mean = math.fsum(sum(burden.rates) for burden in burdens) / len(burdens) if burdens else 0.0
         self.set_rate(self._site.blueprint.shock_share * mean)
 
-    def _harm(self) -> None:
+    def _strike(self) -> None:
         site = self._site
         site.note("bus", "shock")
         for channel in self._channels.values():
@@ -93,4 +78,4 @@ class CommonCause(Hazard):
         rates = [sum(by_channel) for by_channel in zip(*(burden.rates for burden in self._burdens), strict=True)]
         for mode, rate in zip(site.blueprint.modes, rates, strict=True):  # a shock is a share of the constant modes
             site.count_loss(mode.name, len(self._burdens) * rate / sum(rates))
-        site.inbox.put(Signal.SHOCK)
+        site.inbox.put(SHOCK)

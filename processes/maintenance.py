@@ -6,7 +6,7 @@ from itertools import count
 import simpy
 
 from rotawatt.processes.events import DELIVERY, REPAIR, TEST, VISIT, Steps
-from rotawatt.processes.messages import Repaired, Signal, Visit
+from rotawatt.processes.messages import CENTRAL_REPAIRED, TEST_SPARES, Repaired, Visit
 from rotawatt.processes.site import Site
 from rotawatt.processes.watch import Watch
 
@@ -73,7 +73,7 @@ class Maintenance:
 
     def _central_job(self) -> Steps:
         yield from self._work(0)
-        self._site.inbox.put(Signal.CENTRAL_REPAIRED)
+        self._site.inbox.put(CENTRAL_REPAIRED)
 
     def _work(self, number: int) -> Steps:
         site = self._site
@@ -118,4 +118,4 @@ def tests(site: Site) -> Steps:
     """Ask the control node for a test of the spares at each multiple of the test period."""
     for number in count(1):
         yield from site.appointment(site.start + number * site.scenario.maintenance.test_period, TEST)
-        site.inbox.put(Signal.TEST_SPARES)
+        site.inbox.put(TEST_SPARES)

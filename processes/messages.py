@@ -1,39 +1,25 @@
 """What the processes of a converter say to each other."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
 
 from rotawatt.model.stress import Conditions
 
-
-class Signal(Enum):
-    """The messages that need no more than their name."""
-
-    STOP = auto()  # to any process: its time is over
-    RECONSIDER = auto()  # to one that waits for a time: what that time rests on has changed
-    SWITCH_ON = auto()  # to a channel
-    SWITCH_OFF = auto()
-    MAINS_LOST = auto()  # to a feed
-    MAINS_BACK = auto()
-    PROVES_EMPTY = auto()  # to the battery
-    ROTATE = auto()  # to the control node, as are all that follow: the scheduler's tick
-    TEST_SPARES = auto()
-    NOTED = auto()  # something is in the trace that needs no action, so the node only ends the step
-    SHOCK = auto()  # a common cause has failed all the channels that were on
-    CENTRAL_FAILED = auto()
-    CENTRAL_REPAIRED = auto()
-    FEEDS_CHANGED = auto()
-    BATTERY_CHANGED = auto()  # it is empty, or full
-
-
-# The frequent ones, as a member of an Enum is slow to look up
-STOP = Signal.STOP
-SWITCH_ON = Signal.SWITCH_ON
-SWITCH_OFF = Signal.SWITCH_OFF
-ROTATE = Signal.ROTATE
-NOTED = Signal.NOTED
-SHOCK = Signal.SHOCK
-TEST_SPARES = Signal.TEST_SPARES
+# The messages that need no more than their name. They are no Enum, whose members are slow to look up.
+STOP = "stop"  # to any process: its time is over
+RECONSIDER = "reconsider"  # to one that waits for a time: what that time rests on has changed
+SWITCH_ON = "switch_on"  # to a channel
+SWITCH_OFF = "switch_off"
+MAINS_LOST = "mains_lost"  # to a feed
+MAINS_BACK = "mains_back"
+PROVES_EMPTY = "proves_empty"  # to the battery
+ROTATE = "rotate"  # to the control node, as are all that follow: the scheduler's tick
+TEST_SPARES = "test_spares"
+NOTED = "noted"  # something is in the trace that needs no action, so the node only ends the step
+SHOCK = "shock"  # a common cause has failed all the channels that were on
+CENTRAL_FAILED = "central_failed"
+CENTRAL_REPAIRED = "central_repaired"
+FEEDS_CHANGED = "feeds_changed"
+BATTERY_CHANGED = "battery_changed"  # it is empty, or full
 
 
 @dataclass(slots=True)
@@ -81,5 +67,5 @@ class Changed:
     target: int
 
 
-Report = Signal | Failed | Repaired | Visit | Changed
+Report = str | Failed | Repaired | Visit | Changed
 """Whatever the control node hears."""

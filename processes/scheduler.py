@@ -5,7 +5,7 @@ import math
 from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.values.units import SAME_TIME
 from rotawatt.processes.events import TICK, Steps, Timer
-from rotawatt.processes.messages import ROTATE, STOP, Signal
+from rotawatt.processes.messages import RECONSIDER, ROTATE, STOP
 from rotawatt.processes.site import Site
 
 
@@ -73,7 +73,7 @@ class Scheduler:
             self._count = max(self._count, math.ceil(passed))
 
     def _reconsider(self) -> None:
-        self._orders.put(Signal.RECONSIDER)
+        self._orders.put(RECONSIDER)
 
     def _run(self) -> Steps:
         site = self._site

@@ -110,12 +110,12 @@ class Site:
     def note(self, source: str, event: str, cause: str = "", channel: int | None = None) -> None:
         """Add a row to the trace's present step."""
         if self.trace:
-            self.trace.note(source, channel, event, cause)
+            self.trace.noted.append((source, channel, event, cause))
 
     def note_aside(self, source: str, event: str, cause: str = "", channel: int | None = None) -> None:
         """As `note`, for an event that the control node would not hear of, and so would not end the step."""
         if self.trace:
-            self.trace.note(source, channel, event, cause)
+            self.note(source, event, cause, channel)
             self.inbox.put(NOTED)
 
 

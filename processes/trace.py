@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import NamedTuple
 
 import simpy
 
@@ -11,12 +10,6 @@ from rotawatt.model.values import limits
 from rotawatt.processes.events import ANNOUNCEMENT, Alarm
 
 _FIRST_OF_STATE = Event._fields.index("working")
-
-
-class _Waiter(NamedTuple):
-    kinds: Collection[str]
-    channel: int | None
-    event: simpy.Event
 
 
 class Trace:
@@ -28,14 +21,11 @@ class Trace:
 
     def __init__(self, env: simpy.Environment, channels: int, *, keep: bool = True) -> None:
         self.rows: list[Event] = []
-        self.noted: list[tuple[str, int | None, str, str]] = []
+        self.noted: list[tuple[str, int | None, str, str]] = []  # source, channel, event and cause
         self.keep = keep
         self._env = env
         self._limit = limits.trace_rows(channels)
-        self._waiters: list[_Waiter] = []
-
-    def note(self, source: str, channel: int | None, event: str, cause: str = "") -> None:
-        self.noted.append((source, channel, event, cause))
+        self._waiters: list[tuple[Collection[str], int | None, simpy.Event]] = []  # as `next` takes and gives them
 
     def settle(self, state: Event) -> None:
         columns = state[_FIRST_OF_STATE:]
@@ -51,13 +41,13 @@ class Trace:
 
     def next(self, kinds: Collection[str], channel: int | None) -> simpy.Event:
         """An event whose value is the next row of one of these `kinds`, for `channel` or for any."""
-        self._waiters.append(waiter := _Waiter(kinds, channel, self._env.event()))
-        return waiter.event
+        self._waiters.append((kinds, channel, event := self._env.event()))
+        return event
 
     def _announce(self, row: Event, _: simpy.Event) -> None:
         waiters, self._waiters = self._waiters, []
-        for waiter in waiters:
-            if row.event in waiter.kinds and waiter.channel in (None, row.channel):
-                waiter.event.succeed(row)
+        for kinds, channel, event in waiters:
+            if row.event in kinds and channel in (None, row.channel):
+                event.succeed(row)
             else:
-                self._waiters.append(waiter)
+                self._waiters.append((kinds, channel, event))

@@ -13,21 +13,28 @@ from rotawatt.processes.site import Site
 
 
 class Ledger:
-    """It adds up the hours in each of `supply.STATES`, and the energy not served, in hours of one channel's rating."""
+    """It adds up the hours in each of `supply.STATES`, the kWh lost, and the hours of one rating that go unserved."""
 
     def __init__(self, site: Site) -> None:
         self.state = supply.UP
         self.hours = [0.0] * len(supply.STATES)
-        self.unserved = 0.0
+        self.unserved = self.kwh = 0.0
         self._site = site
-        self._lacking = self._since = 0.0
+        self._lacking = self._watts = self._since = 0.0
 
     def account(self) -> None:
         """Bring the sums up to the present."""
-        elapsed = self._site.time - self._since
-        self._since = self._site.time
+        now = self._site.time
+        elapsed = now - self._since
+        self._since = now
         self.hours[self.state] += elapsed
         self.unserved += self._lacking * elapsed
+        self.kwh += self._watts * elapsed / 1000
+
+    def lose(self, watts: float) -> None:
+        """From now on the channels lose this much."""
+        self.account()
+        self._watts = watts
 
     def follow(self, state: int, on: int, conditions: Conditions) -> None:
         """From now on the converter is in `state`, with `on` channels on."""
