@@ -32,10 +32,8 @@ if __name__ == "__main__":
             "as given": scenario,
             f"as given, but no rest for the {limiting}": running,
         }
-        risks = []
-        for variant in variants.values():
-            result = run(variant, mission_only=True, **script.sampling)
-            risks.append(figure_text(result.unreliability))
+        results = [run(variant, mission_only=True, **script.sampling) for variant in variants.values()]
+        risks = [figure_text(result.unreliability) for result in results]
         script.show(pd.DataFrame({"modules": list(variants), "unreliability": risks}), "What resting is worth")
 
         figure, ax = plt.subplots(figsize=(8, 4), layout="constrained")

@@ -1,7 +1,5 @@
 """The returns that a fleet will bring, from its present ages, under each of many laws."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
@@ -33,30 +31,21 @@ def cohorts(sample: Sample) -> tuple[Floats, Floats, Floats]:
 
 
 def simulated(
-    fleet: tuple[Floats, Floats, Floats],
-    laws: Sequence[Sequence[Term]],
-    step: float,
-    steps: int,
-    random: np.random.Generator,
+    fleet: tuple[Floats, Floats, Floats], laws: Floats, step: float, steps: int, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
     """The returns, by law and step, and the numbers expected at each step's start. `fleet` is as `cohorts` gives it.
 
-    A channel that fails is replaced by a new one, which runs from the middle of that step.
+    `laws` has a row of `Term`s for each. A channel that fails is replaced by a new one from the middle of that step.
     """
     ages, warmth, counts = fleet
     climates = np.unique(warmth)
-    life, shape, energy = np.array(laws).T[..., None]  # by term and law
-
-    def hazard(hours: Floats, warm: Floats) -> Floats:
-        logs = shape * (np.log(np.maximum(hours, 1e-200) / life) + energy * warm)
-        return np.asarray(np.exp(np.minimum(logs, 300)).sum(axis=0))
-
+    terms = Term(*laws.T[..., None])  # by term and law
     running = np.tile(counts.astype(np.int64), (len(laws), 1))
-    borne = hazard(ages, warmth)
+    borne = terms.hazard(ages, warmth).sum(axis=0)
     returns, expected = np.zeros((2, len(laws), steps))
     for at in range(steps):
         ages = ages + step
-        earlier, borne = borne, hazard(ages, warmth)
+        earlier, borne = borne, terms.hazard(ages, warmth).sum(axis=0)
         chances = np.where(borne > 1e100, 1.0, -np.expm1(np.minimum(earlier - borne, 0)))
         failed = random.binomial(running, chances)
         returns[:, at] = failed.sum(axis=1)

@@ -6,7 +6,7 @@ adds ln h(s) too; if between s and t, ln(1 − exp(H(s) − H(t))). Heat speeds 
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -236,9 +236,7 @@ class Fit:
         return self._climb(start, centres, free, 1e-7)[1]
 
     def _parameter(self, term: int, place: int) -> tuple[float, float, float]:
-        def profile(value: float) -> float:
-            return self._holding(term, place, value, self._centres)
-
+        profile = partial(self._holding, term, place, centres=self._centres)
         return self._interval(float(self._best[term, place]), profile, tuple(_BOUNDS[place]))
 
     def _interval(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,20 +44,20 @@ class Sample:
         """With a `reference` in °C, every record needs a temperature."""
         kept = [one for one in records if one.count]
 
-        def column(name: str, kind: type = float) -> NDArray[np.generic]:
+        def column(name: str, kind: type = float) -> NDArray[Any]:
             return np.array([getattr(one, name) for one in kept], kind)
 
-        hours, entered, after = (column(name).astype(float) for name in ("hours", "entered", "failed_after"))
-        failed = column("failed", bool).astype(bool)
+        hours, entered, after = map(column, ("hours", "entered", "failed_after"))
+        failed = column("failed", bool)
         return cls(
             entered=entered,
             sound=np.where(failed & ~np.isnan(after), np.maximum(after, entered), hours),
             hours=hours,
-            counts=column("count").astype(float),
+            counts=column("count"),
             failed=failed,
-            retired=column("retired", bool).astype(bool),
-            causes=column("cause", object).astype(object),
-            warmth=0 * hours if reference is None else coldness(column("temperature").astype(float), reference),
+            retired=column("retired", bool),
+            causes=column("cause", object),
+            warmth=0 * hours if reference is None else coldness(column("temperature"), reference),
         )
 
     @property
@@ -85,8 +85,8 @@ class Sample:
         for name in dict.fromkeys(named):
             own = self.failed.copy()
             own[self.failed] = named == name
-            ends = {"sound": np.where(own, self.sound, middle), "hours": np.where(own, self.hours, middle)}
-            samples[name] = replace(self, failed=own, sound=ends["sound"], hours=ends["hours"])
+            sound, hours = np.where(own, [self.sound, self.hours], middle)
+            samples[name] = replace(self, failed=own, sound=sound, hours=hours)
         return dict(sorted(samples.items(), key=lambda item: -item[1].failures))
 
     def at_reference(self, energy: float) -> Self:

@@ -62,42 +62,35 @@ def fit(points: Sequence[DatasheetPoint | Mapping[str, Any]], fix: Fix | None = 
         raise InputError("shape: is that of a life, and these points have none")
     ambient = fixed.get("reference_temperature", max(data, key=lambda one: -abs(one.load - 1)).temperature)
     held = {name: value for name, value in fixed.items() if name in RANGES}
-    fits = {name: fit_stress(same, _nearest(same, ambient, fixed), held) for name, same in series.items()}
-    tables = {
-        name: _table(name, fitted, _nearest(series[name], ambient, fixed), fixed) for name, fitted in fits.items()
-    }
+    fits, tables, intervals = {}, {}, {}
+    rows: list[dict[str, Any]] = []
+    for name, same in series.items():
+        reference = _nearest(same, ambient, fixed)
+        fits[name] = fitted = fit_stress(same, reference, held)
+        tables[name] = _table(name, fitted, reference, fixed)
+        intervals[name] = _intervals(name, fitted)
+        rows += map(_row, same, np.exp(fitted.residuals).tolist())
+    lines = [_verdict(name, fits[name], same, held) for name, same in series.items()]
+    shown_tables = [_point_rows(rows), _parameter_rows(tables, intervals, fixed)]
     channel = tables.pop(_RATES, {})
     if channel.get("reference_temperature") != ambient:
         channel["ambient"] = ambient
-    rows = [row for name, same in series.items() for row in _rows(same, fits[name])]
-    worst, intervals = (
-        max(fitted.worst for fitted in fits.values()),
-        {name: _intervals(name, one) for name, one in fits.items()},
-    )
-    answer: dict[str, Any] = {
+    worst = max(fitted.worst for fitted in fits.values())
+    answer = {
         "channel": channel,
         "modes": tables or None,
         "toml": toml_of(channel=channel, modes=tables),
-    }
-    answer |= {
-        "intervals": intervals.get(_RATES, {}),
-        "mode_intervals": {name: intervals[name] for name in tables} or None,
-    }
-    answer |= {
+        "intervals": intervals.pop(_RATES, {}),
+        "mode_intervals": intervals or None,
         "fits": worst <= GOOD,
         "largest_residual": worst,
         "local_energies": _local_energies(series.get(_RATES, [])),
+        "seed": None,
+        "inputs": {"points": [one.to_dict() for one in data], "fix": dict(fix or {})},
     }
-    answer |= {"seed": None, "inputs": {"points": [one.to_dict() for one in data], "fix": dict(fix or {})}}
-    lines = [_verdict(name, fits[name], same, held) for name, same in series.items()]
-    shown_tables = [_point_rows(rows), _parameter_rows({_RATES: channel} | tables, intervals, fixed)]
     notes = [*_notes(fits, fixed), f"To paste into a scenario:\n\n{answer['toml']}"]
-    return Study.of(
-        "fit",
-        rows,
-        Summary("Datasheet points", shown_tables, notes, [*lines[:2], " ".join(lines[2:])][: len(lines)]),
-        answer,
-    )
+    verdict = [*lines[:2], " ".join(lines[2:])][: len(lines)]
+    return Study.of("fit", rows, Summary("Datasheet points", shown_tables, notes, verdict), answer)
 
 
 def _nearest(points: Sequence[DatasheetPoint], ambient: float, fixed: Mapping[str, float]) -> float:
@@ -126,18 +119,11 @@ def _intervals(name: str, fitted: Fitted) -> dict[str, Estimate]:
     return {"b10": Estimate(1 / pace.value, 1 / pace.high, 1 / pace.low), **intervals}
 
 
-def _rows(points: Sequence[DatasheetPoint], fitted: Fitted) -> list[dict[str, Any]]:
-    """A residual is the given figure over the fitted one, less 1."""
-    rows = []
-    for one, ratio in zip(points, np.exp(fitted.residuals).tolist(), strict=True):
-        if one.life is None:
-            rows.append(one.to_dict() | {"fitted_rate": one.pace / ratio, "residual": ratio - 1})
-        else:
-            rows.append(
-                one.to_dict()
-                | {"mode": one.mode or WEAR_OUT, "fitted_life": one.life * ratio, "residual": 1 / ratio - 1}
-            )
-    return rows
+def _row(one: DatasheetPoint, ratio: float) -> dict[str, Any]:
+    """`ratio` is the given pace over the fitted one. A residual is the given figure over the fitted one, less 1."""
+    if one.life is None:
+        return one.to_dict() | {"fitted_rate": one.pace / ratio, "residual": ratio - 1}
+    return one.to_dict() | {"mode": one.mode or WEAR_OUT, "fitted_life": one.life * ratio, "residual": 1 / ratio - 1}
 
 
 def _local_energies(points: Sequence[DatasheetPoint]) -> list[dict[str, float]]:
@@ -163,9 +149,7 @@ def _verdict(name: str, fitted: Fitted, points: Sequence[DatasheetPoint], fixed:
     if energies := _local_energies(points):
         low, high = min(energies, key=lambda one: one["energy"]), max(energies, key=lambda one: one["energy"])
         if high["energy"] - low["energy"] > 0.2 * abs(high["energy"]):
-            steps = " but ".join(
-                f"{one['energy']:.2f} eV from {one['from']:g} to {one['to']:g} °C" for one in (low, high)
-            )
+            steps = " but ".join(map("{energy:.2f} eV from {from:g} to {to:g} °C".format_map, (low, high)))
             advice = "Fit those near your temperature."
             return f"No single activation energy fits {what}: it is {steps}, and {misfit}. {advice}"
     return f"The model does not fit {what}{' with ' + ' and '.join(fixed) + ' fixed' if fixed else ''}: {misfit}."
@@ -194,25 +178,19 @@ def _point_rows(rows: Sequence[Mapping[str, Any]]) -> Rows:
         else:
             name, given, fitted = "rate, FIT", row["failure_rate"] / units.FIT, row["fitted_rate"] / units.FIT
         residual = f"{round(row['residual'], 3) + 0.0:+.1%}"
-        table.append(
-            (name, f"{row['load']:g}", f"{row['temperature']:g}", number_text(given), number_text(fitted), residual)
-        )
+        conditions = f"{row['load']:g}", f"{row['temperature']:g}"
+        table.append((name, *conditions, number_text(given), number_text(fitted), residual))
     return table
 
 
-def _parameter_rows(
-    tables: Mapping[str, Mapping[str, float]],
-    intervals: Mapping[str, Mapping[str, Estimate]],
-    fixed: Mapping[str, float],
-) -> Rows:
+def _parameter_rows(tables: Mapping[str, Any], intervals: Mapping[str, Any], fixed: Mapping[str, float]) -> Rows:
+    """`tables` and `intervals` are by series, and then by key."""
     rows = [("parameter", "value", "95% interval")]
     for name, table in tables.items():
         for key, value in table.items():
-            if interval := intervals.get(name, {}).get(key):
+            if interval := intervals[name].get(key):
                 text = f"{number_text(interval.low, 3)} to {number_text(interval.high, 3)}"
-            elif key in fixed or (
-                name in intervals and not intervals[name] and key in ("failure_rate", "b10", *RANGES)
-            ):
+            elif key in fixed or (not intervals[name] and key in ("failure_rate", "b10", *RANGES)):
                 text = "fixed" if key in fixed else "not available"
             else:
                 continue

@@ -20,11 +20,9 @@ def fixed_values(fix: Fix | None, allowed: Sequence[str]) -> dict[str, float]:
         if name not in allowed:
             raise InputError(f"{shown(name)}: cannot be fixed; {suggest(name, allowed)}")
     channel = ChannelSpec.from_dict({name: value for name, value in given.items() if name != "shape"})
-    as_shape = bounded(units.number, 0.1, 100, "from 0.1 to 100")
-    values = {
-        name: checked(name, value, as_shape) if name == "shape" else getattr(channel, name)
-        for name, value in given.items()
-    }
+    values = {name: getattr(channel, name) for name in given if name != "shape"}
+    if "shape" in given:
+        values["shape"] = checked("shape", given["shape"], bounded(units.number, 0.1, 100, "from 0.1 to 100"))
     if isinstance(values.get("self_heating"), tuple):
         raise InputError("self_heating: must be one number")
     return values

@@ -1,6 +1,7 @@
 """The returns that a fleet in the field will bring, and the stock for them."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from typing import Any
 
@@ -70,9 +71,8 @@ def forecast_returns(
     """
     hours, level = checked("horizon", horizon, as_time), checked("confidence", confidence, as_confidence)
     lead = min(hours, math.inf if lead_time is None else checked("lead_time", lead_time, as_time))
-    count = (
-        int(checked("runs", runs, whole(100, _MOST_RUNS))) if runs else max(_RUNS, math.ceil(_TAIL_RUNS / (1 - level)))
-    )
+    enough = max(_RUNS, math.ceil(_TAIL_RUNS / (1 - level)))
+    count = enough if runs is None else checked("runs", runs, whole(100, _MOST_RUNS))
     if count > _MOST_RUNS:
         raise InputError(f"confidence = {confidence}: for field returns, must be at most {1 - _TAIL_RUNS / _MOST_RUNS}")
     fleet, random = Fleet(returns, fix), np.random.default_rng(check_seed(seed))
@@ -80,10 +80,7 @@ def forecast_returns(
     if not len(ages):
         raise InputError("no channel still runs, so there is nothing to forecast; add the fleet to the returns")
     each = fleet.by_cause or {"": fleet.laws}
-    laws = [
-        [term for terms in drawn for term in terms]
-        for drawn in zip(*(one.draws(count, random) for one in each.values()), strict=True)
-    ]
+    laws = np.hstack([one.draws(count, random) for one in each.values()])
     drawn, expected = simulated(running, laws, hours / _STEPS, _STEPS, random)
     totals = np.cumsum(drawn, axis=1)
     low, high = np.quantile(totals, [0.05, 0.95], axis=0, method="inverted_cdf")
@@ -115,13 +112,8 @@ def _base_stock(expected: Floats, lead: float, level: float) -> dict[str, Any]:
         return np.asarray(expected @ (_STEPS * np.maximum(within, 0)))
 
     on_order = demand(ends[ends >= lead] - lead, ends[ends >= lead])
-    short, stock = -1, math.ceil(on_order.max() + 10 * math.sqrt(on_order.max()) + 10)
-    while stock - short > 1:
-        middle = (short + stock) // 2
-        if gammainc(middle + 1, on_order).mean(axis=0).max() <= 1 - level:
-            stock = middle
-        else:
-            short = middle
+    ample = math.ceil(on_order.max() + 10 * math.sqrt(on_order.max()) + 10)
+    stock = bisect_left(range(ample), True, key=lambda n: gammainc(n + 1, on_order).mean(axis=0).max() <= 1 - level)
     middles, requests = (ends[1:] + ends[:-1]) / 2, demand(ends[:-1], ends[1:])
     empty = gammainc(stock, demand(middles - lead, middles)) if stock else 1.0
     return {"stock": stock, "waiting": waiting_share((requests * empty).sum(axis=1), requests.sum(axis=1))}

@@ -107,17 +107,16 @@ def _toml(fleet: Fleet, answer: dict[str, Any]) -> str:
 
 
 def _intervals(laws: Laws, fit: Fit | None) -> dict[str, Estimate]:
+    if fit is None:
+        return {}
     found = {}
-    for place, term in enumerate(fit.terms if fit else ()):
-        assert fit is not None
+    for place, term in enumerate(fit.terms):
         if term.shape == 1:
             found["failure_rate"] = laws.rate if fit is laws.constant else fit.rate(place)
         else:
-            found |= {
-                "life": fit.age_at(1.0, place),
-                "shape": fit.shape(place),
-                "b10": fit.age_at(-math.log(0.9), place),
-            }
+            found["life"] = fit.age_at(1.0, place)
+            found["shape"] = fit.shape(place)
+            found["b10"] = fit.age_at(-math.log(0.9), place)
         if laws.fits_energy:
             found["activation_energy" if term.shape == 1 else "wear_activation_energy"] = fit.energy(place)
     return found

@@ -68,16 +68,15 @@ def death_scheme(scenario: Scenario, method: str = "auto", **sampling: Unpack[Sa
         results[_WHOLE] = with_lives(trials[0].result, bench.lives([scenario], _LIVES)[0].result)
     gamma, exact = bare.mission.gamma, _figures(results[reference])
     rows: list[dict[str, Any]] = []
-    table = [("model", "unreliability", "error", "MTTF, h", "error", f"{100 * gamma:g}% life, h", "error")]
+    table = [["model", "unreliability", "error", "MTTF, h", "error", f"{100 * gamma:g}% life, h", "error"]]
     for name, result in results.items():
         figures = _figures(result)
         errors = {key: value / exact[key] - 1 if exact[key] else np.nan for key, value in figures.items()}
         rows.append({"model": name, **figures, **{f"{key}_error": error for key, error in errors.items()}})
-        texts = [
-            (figure_text(getattr(result, key)), _percent(errors[key]) * (len(rows) > 1 and name != _WHOLE))
-            for key in figures
-        ]
-        table.append((name, *texts[0], *texts[1], *texts[2]))
+        cells = [name]
+        for key, error in errors.items():
+            cells += figure_text(getattr(result, key)), "" if name in (reference, _WHOLE) else _percent(error)
+        table.append(cells)
     printed, frozen = (rows[at]["unreliability_error"] for at in (1, 2))
     errors_text = f"the printed scheme is off by {_percent(printed)}; ignoring load sharing, by {_percent(frozen)}."
     lines = [f"In the unreliability, {errors_text}"]

@@ -49,12 +49,11 @@ def periods(scenario: Scenario, method: str = "auto", **sampling: Unpack[Samplin
         after, before = unbroken_periods(layout.on, left)
         period = _rounded_down(min(1e15, -math.log(gamma) / (rate * before)))
         row = {"channels_out": out, "cold_left": left, "batch": min(left, layout.on), "period": period}
-        row |= {"lower_bound": math.exp(-rate * period * before), "upper_bound": math.exp(-rate * period * after)}
         own = scenario.rotation.period_with(out) if scenario.rotation else math.nan
-        rows.append(
-            row
-            | {"given_lower_bound": math.exp(-rate * own * before), "given_upper_bound": math.exp(-rate * own * after)}
-        )
+        for whose, hours in (("", period), ("given_", own)):
+            row[f"{whose}lower_bound"] = math.exp(-rate * hours * before)
+            row[f"{whose}upper_bound"] = math.exp(-rate * hours * after)
+        rows.append(row)
         bounds = (f"{row[name]:.7g}" for name in ("lower_bound", "upper_bound"))
         table.append([str(out), str(left), str(row["batch"]), hours_text(period), *bounds])
     rotation = {"period": [row["period"] for row in rows], "batch": rows[0]["batch"]}
@@ -72,18 +71,14 @@ def periods(scenario: Scenario, method: str = "auto", **sampling: Unpack[Samplin
     notes = [
         "The bounds are the probability that no working channel has failed since it was last switched on. "
         "They are not the converter's reliability.",
-        *_left_out(scenario),
     ]
+    if rules := features.beyond(scenario, ["[rotation]"]):
+        notes.append(f"The bounds have no term for {', '.join(rules)}. The mission's figures count it all.")
     answer = {**rotation, "reliability": reliability, "unreliability": rotated.result.unreliability}
     answer |= {"unreliability_without_rotation": base.result.unreliability, "working_rate": rate}
     view = Summary(f"Chetin's periods for the {layout_name(scenario)} converter", [table, real], notes, lines)
     results = {"with this table": rotated.result, "without rotation": base.result}
     return study_of(bench, "periods", scenario, [rotated, base], rows, view, answer, results)
-
-
-def _left_out(scenario: Scenario) -> list[str]:
-    rules = features.beyond(scenario, ["[rotation]"])
-    return [f"The bounds have no term for {', '.join(rules)}. The mission's figures count it all."] if rules else []
 
 
 def _rounded_down(hours: float) -> float:
