@@ -1,7 +1,7 @@
 """A converter on a SimPy environment: the processes put together."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -111,8 +111,7 @@ class Converter:
 
     @demand.setter
     def demand(self, value: float | str | None) -> None:
-        demand = None if value is None else self._bearable("demand", checked("demand", value, as_demand))
-        self._surroundings().impose(self._surroundings().demand, demand)
+        self._impose("demand", value, as_demand)
 
     @property
     def ambient(self) -> float:
@@ -121,8 +120,7 @@ class Converter:
 
     @ambient.setter
     def ambient(self, value: float | str | None) -> None:
-        ambient = None if value is None else self._bearable("ambient", checked("ambient", value, as_celsius))
-        self._surroundings().impose(self._surroundings().ambient, ambient)
+        self._impose("ambient", value, as_celsius)
 
     def next(self, kind: str | Iterable[str] | None = None, channel: int | None = None) -> simpy.Event:
         """An event that fires at the converter's next event of a `kind`. Its value is that row of the trace.
@@ -194,15 +192,16 @@ class Converter:
             self.control.surroundings = Surroundings(self.site)
         return self.control.surroundings
 
-    def _bearable(self, name: str, value: float) -> float:
-        """`value`, unless the scenario would refuse it in a profile."""
+    def _impose(self, name: str, given: float | str | None, check: Callable[[object], float]) -> None:
+        """Hold the demand or the ambient at a value, unless the scenario would refuse that in a profile."""
+        value = None if given is None else checked(name, given, check)
         low, high = self._tried[name]
-        if not low <= value <= high:
+        if value is not None and not low <= value <= high:
             tried = self._tried | {name: (min(low, value), max(high, value))}
             with located(f"{name} = {value:g}"):
                 self.scenario.replace(profile={key: {"step": 1, "values": ends} for key, ends in tried.items()})
             self._tried.update(tried)
-        return value
+        self._surroundings().impose(name, value)
 
 
 class Unassignable(InputError, AttributeError):

@@ -9,7 +9,7 @@ import simpy
 from simpy.events import NORMAL, EventPriority
 
 Steps = Generator[simpy.Event, Any, None]
-Callback = Callable[[simpy.Event], None]
+Callback = Callable[[simpy.Event], Any]
 
 # The order at equal times. All rank after SimPy's ordinary events, so the orders and replies that one of them sets off
 # are over before the next begins. The verdict is whether the converter is up, and the last is the end of a run.

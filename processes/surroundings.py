@@ -63,9 +63,9 @@ class Surroundings:
         self._asked = math.inf  # when something was imposed
         self.process = site.errand(self._run())
 
-    def impose(self, reading: Reading, value: float | None) -> None:
-        """Hold the demand or the ambient at `value` from this instant on; None gives it back to the scenario."""
-        reading.imposed = value
+    def impose(self, name: str, value: float | None) -> None:
+        """Hold the "demand" or the "ambient" at `value` from this instant on; None gives it back to the scenario."""
+        getattr(self, name).imposed = value
         self._asked = self._site.time
         if not self._site.closed:
             self.process.interrupt()

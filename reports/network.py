@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
-from numpy.typing import NDArray
 
+from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.network.graph import Network, Pair
 from rotawatt.model.network.result import Survivability
@@ -20,7 +20,6 @@ from rotawatt.model.values.errors import expect
 from rotawatt.reports.fonts import with_fonts
 from rotawatt.reports.plots import COLOURS, axes_or_new, marked, name_points, new_figure, plain
 
-Points = NDArray[np.float64]
 Results = Survivability | Mapping[str, Survivability]
 
 _ADDED_DRAWN = 60
@@ -79,7 +78,7 @@ def _is_map(network: Network) -> bool:
     return 2 * len({node.position for node in network.nodes} - {None}) > len(network.nodes)
 
 
-def _layout(network: Network) -> Points:
+def _layout(network: Network) -> Floats:
     """A point per node, in the unit square. A flat map, such as one of the world, is stretched up to threefold."""
     graph: Any = nx.Graph()
     graph.add_nodes_from(range(len(network.nodes)))
@@ -87,11 +86,11 @@ def _layout(network: Network) -> Points:
     known = {place: node.position for place, node in enumerate(network.nodes) if node.position}
     points = _completed(graph, known) if _is_map(network) else _free_layout(graph)
     extent = np.ptp(points, axis=0)
-    scaled: Points = (points - points.min(axis=0)) / np.clip(extent / 0.7, extent.max() / 3, extent.max())
+    scaled: Floats = (points - points.min(axis=0)) / np.clip(extent / 0.7, extent.max() / 3, extent.max())
     return scaled
 
 
-def _free_layout(graph: Any) -> Points:
+def _free_layout(graph: Any) -> Floats:
     """Kamada and Kawai's layout, with parts that are not connected set a little more than a diameter apart."""
     if len(graph) > 1000:
         found = nx.spring_layout(graph, seed=0, iterations=30)
@@ -102,7 +101,7 @@ def _free_layout(graph: Any) -> Points:
     return np.array([found[place] for place in graph])
 
 
-def _completed(graph: Any, known: Mapping[int, tuple[float, float]]) -> Points:
+def _completed(graph: Any, known: Mapping[int, tuple[float, float]]) -> Floats:
     """A node without coordinates goes beside its placed neighbours, or below the map; so does one of two at a spot."""
     corners = np.array(list(known.values()))
     reach, points = np.ptp(corners, axis=0).max(), {}
@@ -124,7 +123,7 @@ def _completed(graph: Any, known: Mapping[int, tuple[float, float]]) -> Points:
     return np.array([points[place] for place in graph])
 
 
-def _lines(pairs: Sequence[Pair], points: Points) -> list[Points]:
+def _lines(pairs: Sequence[Pair], points: Floats) -> list[Floats]:
     """A line per link: straight for the first between two nodes, and bowed to alternate sides for the others."""
     before: Counter[frozenset[int]] = Counter()
     along, lines = np.linspace(0, 1, 15)[:, None], []
@@ -137,7 +136,7 @@ def _lines(pairs: Sequence[Pair], points: Points) -> list[Points]:
     return lines
 
 
-def _name_nodes(ax: Axes, network: Network, points: Points, places: Iterable[int]) -> None:
+def _name_nodes(ax: Axes, network: Network, points: Floats, places: Iterable[int]) -> None:
     """Each by its label if that is its own, and else by its id."""
     labels = Counter(node.label for node in network.nodes)
     names = [node.label if node.label and labels[node.label] == 1 else node.id for node in network.nodes]

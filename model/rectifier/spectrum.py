@@ -3,9 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.figures.stamp import stamped
 from rotawatt.model.figures.summary import Rows, Summary, Viewable
 from rotawatt.model.rectifier.circuit import Rectifier
@@ -15,17 +13,11 @@ from rotawatt.model.values.errors import choice
 if TYPE_CHECKING:
     import pandas as pd
 
-Floats = NDArray[np.float64]
-
 DECIMALS = 9
 """Percentages are rounded to this, so that a cancelled order is 0, and 20% does not exceed a limit of 20%."""
 
 QUANTITIES = ("dc_voltage", "line_current")
 
-_TOTALS = (
-    *("mean_voltage", "ripple", "ripple_all_orders", "peak_to_peak"),
-    *("thd", "thd_all_orders", "worst_thd", "worst_thd_all_orders"),
-)
 _NAMES = {"dc_voltage": "DC voltage", "line_current": "line current", "ripple": "ripple", "thd": "THD"}
 
 
@@ -113,7 +105,7 @@ class Spectrum(Viewable):
         record = {
             "inputs": self.rectifier.to_dict() | settings,
             "seed": None,
-            **{name: getattr(self, name) for name in (*_TOTALS, "dc_voltage", "line_current", "line_current_by_phase")},
+            **{name: value for name, value in vars(self).items() if isinstance(value, float | dict)},
             "exceeded": self.limits and [excess._asdict() for excess in self.exceeded],
             **self.summary().record(),
         }

@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
+from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.rectifier.circuit import Rectifier
 from rotawatt.model.rectifier.compliance import HarmonicLimits
-from rotawatt.model.rectifier.spectrum import DECIMALS, Floats, Spectrum, Waveform
+from rotawatt.model.rectifier.spectrum import DECIMALS, Spectrum, Waveform
 from rotawatt.solvers.rectifier.waveform import TURN, Bridges, Circuit, Complexes, Ideal
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)

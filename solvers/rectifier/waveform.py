@@ -13,8 +13,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.rectifier.circuit import Rectifier
-from rotawatt.model.rectifier.spectrum import Floats
 from rotawatt.model.values.errors import InputError
 
 Complexes = NDArray[np.complex128]

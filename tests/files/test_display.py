@@ -12,7 +12,7 @@ from rotawatt.cli import build
 from rotawatt.model.figures.summary import Summary, Viewable, as_text, counted
 from rotawatt.readers import examples
 from rotawatt.reports import console
-from rotawatt.reports.plots import hours_axis, new_figure
+from rotawatt.reports.plots import hours_axis, name_points, new_figure
 
 
 def ticks(ax):
@@ -103,3 +103,11 @@ def test_help_leads_with_the_usual_commands_and_ends_with_the_papers(cli):
     listed = re.findall(r"^│ (\w[\w-]*) ", cli("--help").out, re.MULTILINE)
     assert listed[:6] == ["demo", "init", "run", "trace", "advise", "report"]
     assert listed[-4:] == ["death-scheme", "periods", "delta-chart", "harmonics-shortcut"]
+
+
+def test_a_name_keeps_inside_the_axes_and_off_other_names_and_marks():
+    ax = new_figure().add_subplot(xlim=(0, 100), ylim=(0, 10))
+    named = [("first", (50, 5)), ("second", (50, 5)), ("third", (50, 5)), ("edge", (99, 2)), ("marked", (50, 8))]
+    name_points(ax, named, [(5, 0), (-5, 0)], [(54, 8)])
+    sides = {text.get_text(): text.get_horizontalalignment() for text in ax.texts}
+    assert sides == {"first": "left", "second": "right", "edge": "right", "marked": "right"}

@@ -264,6 +264,15 @@ def test_the_drawing_shows_each_kind_of_node_and_link():
     assert drawn == {"link": 7, "weak link": 2, "added link": 3, "other node": 2, "object": 6, "source": 1}
 
 
+def test_the_drawing_marks_the_source_whose_id_is_another_nodes_label():
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, {0: "2", 1: "1", 2: "0"}, "label")
+    nx.set_node_attributes(graph, {0: (0, 0), 1: (1, 1), 2: (2, 0)}, "pos")
+    ax = plot_network(survivability(graph, "2", 1, names="label"))
+    source = next(each for each in ax.collections if each.get_label() == "source")
+    assert source.get_offsets().tolist() == [[0, 0]]  # the leftmost node, whose label is 2
+
+
 def test_the_curves_show_the_share_and_the_index():
     result = nine_nodes.designed()
     lines = {line.get_label(): list(line.get_ydata()) for line in plot_survivability(result).lines}

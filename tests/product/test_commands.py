@@ -68,6 +68,10 @@ def test_bad_options_exit_2_and_write_nothing(cli, basic, args, words):
     assert [file.name for file in Path().iterdir()] == ["a.toml"]
 
 
+def test_the_next_command_that_init_names_can_be_pasted(cli):
+    assert "rotawatt run 'my shelf.toml'" in cli("init", "--out", "my shelf.toml").out
+
+
 @pytest.mark.parametrize("name", CONVERTERS)
 def test_init_writes_a_scenario_that_loads(cli, name):
     assert cli("init", name).status == 0

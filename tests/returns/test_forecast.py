@@ -51,5 +51,7 @@ def test_the_command_says_how_far_it_reaches(cli):
     assert "need --horizon" in cli("spares", "r.csv").err
     done = cli("spares", "r.csv", "--horizon", "20000 h", "--runs", "200", "--plot", "r.png")
     assert "30,000 h, 3 times the oldest" in done.out and "Read r.csv: 206 channels" in done.out
+    with pytest.raises(InputError, match="runs = 0"):
+        forecast_returns(ONE_FAILURE, 100, runs=0)
     with pytest.raises(InputError, match="no channel still runs"):
         forecast_returns([{"hours": 10, "failed": True}], 100)
