@@ -1,7 +1,6 @@
 """The central control node: a process that hears of all that happens, and orders the switching that follows."""
 
 import math
-from functools import partial
 from itertools import repeat
 
 from rotawatt.model import supply
@@ -14,7 +13,7 @@ from rotawatt.processes.bus import Bus
 from rotawatt.processes.channel import DARK, HIDDEN, OFF, UNSEEN
 from rotawatt.processes.events import Steps
 from rotawatt.processes.feeds import DEAD, start_feeds
-from rotawatt.processes.hazards import Hazard
+from rotawatt.processes.hazards import CentralHardware
 from rotawatt.processes.maintenance import Maintenance, tests
 from rotawatt.processes.messages import NOTED, ROTATE, STOP, Changed, Failed, Repaired, Report, Visit
 from rotawatt.processes.rotator import Rotator
@@ -41,10 +40,7 @@ class ControlNode:
         self.feeds = start_feeds(site) if blueprint.feeds else []
         self.surroundings = Surroundings(site) if blueprint.changing else None
         self._rotator = Rotator(site, self.gear, self.bus, policy) if scenario.rotation or policy else None
-        self._hardware = None
-        if scenario.control.central_rate:
-            self._hardware = Hazard(site, partial(site.inbox.put, messages.CENTRAL_FAILED), "central")
-            self._hardware.set_rate(scenario.control.central_rate)
+        self._hardware = CentralHardware(site) if scenario.control.central_rate else None
         self._wanted = len(self.gear.working)
         self._unpowered: set[int] = set()  # the channels of the feeds that are dead
         self._shortage = ""  # the cause, while fewer channels are on than the load needs
@@ -227,7 +223,7 @@ class ControlNode:
         self._frozen = False
         self.site.note("repair", "central_repair", cause)
         if self._hardware:
-            self._hardware.set_rate(self.site.scenario.control.central_rate)
+            self._hardware.renew()
 
     def _receive(self, visit: Visit) -> None:
         self.site.note("repair", "visit")

@@ -20,11 +20,12 @@ class Ledger:
         self.hours = [0.0] * len(supply.STATES)
         self.unserved = self.kwh = 0.0
         self._site = site
-        self._lacking = self._watts = self._since = 0.0
+        self._since = site.env.now
+        self._lacking = self._watts = 0.0
 
     def account(self) -> None:
         """Bring the sums up to the present."""
-        now = self._site.time
+        now = self._site.env.now
         elapsed = now - self._since
         self._since = now
         self.hours[self.state] += elapsed

@@ -31,7 +31,8 @@ class Activity:
             redirect_stdout=False,
             redirect_stderr=False,
         )
-        self._task = self._line.tasks[self._line.add_task("working", total=None)]
+        self._line.add_task("working", total=None)
+        (self._task,) = self._line.tasks
         self._lock = threading.RLock()
         self._printed = time.monotonic(), time.process_time()
         self._within_a_line = False

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rotawatt.model.figures.estimate import Estimate
-from rotawatt.model.figures.stamp import stamped
+from rotawatt.model.figures.stamp import recorded, stamped
 from rotawatt.model.figures.summary import Rows, Summary, Viewable, counted
 from rotawatt.model.network.attack import Attack
 from rotawatt.model.network.findings import Design, Share, Structure, figure_text, verdict
@@ -138,7 +138,7 @@ class Survivability(Viewable):
             cheapest = {"added": added, "cost": found.cost, "final_index": found.index.value}
         record = {
             **{name: figure.value for name, figure in figures.items()},
-            "intervals": {name: figure.to_dict() for name, figure in figures.items()},
+            "intervals": recorded(figures),
             "method": "fast" if self._share.runs else "exact",
             "runs": self._share.runs,
             "element_count": self.attack.elements,
