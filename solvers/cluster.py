@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from rotawatt.model.values.errors import InputError, WorkersLost
-from rotawatt.solvers.pools import Pool
+from rotawatt.solvers.pools import Call, Pool
 
 PATIENCE = 30
 """Seconds for which a scheduler may be silent, or without workers."""
@@ -75,16 +75,17 @@ class _Connection:
     def workers(self) -> dict[str, int]:
         """Each worker's threads. While there is no worker, it waits for one."""
         deadline = time.monotonic() + PATIENCE
-        while not (threads := self._ask_for_workers()):
+        while not (threads := dict(self._ask("ncores", PATIENCE))):
             if time.monotonic() > deadline:
                 raise WorkersLost(f"the scheduler at {self._address} has had no workers for {PATIENCE} s")
             time.sleep(0.2)
         return threads
 
-    def _ask_for_workers(self) -> dict[str, int]:
+    def _ask(self, handler: str, patience: float, **details: Any) -> Any:
+        """Call one of the scheduler's handlers."""
         if self._client.status == "running":
             with suppress(OSError, CancelledError):
-                return dict(self._client.nthreads(callback_timeout=PATIENCE))
+                return self._client.sync(getattr(self._client.scheduler, handler), callback_timeout=patience, **details)
         raise self._gone()
 
     def _gone(self) -> WorkersLost:
@@ -92,33 +93,22 @@ class _Connection:
 
     def check_versions(self) -> None:
         """Refuse a scheduler or a worker whose Python, Dask or NumPy could not read what ours writes."""
+        self._compare("the scheduler", self._ask("versions", _CONNECTING), _ON_THE_SCHEDULER)
+        for name, worker in self._ask("broadcast", _CONNECTING, msg={"op": "versions"}, on_error="ignore").items():
+            self._compare(f"the worker {name}", worker, _ON_A_WORKER)
+
+    def _compare(self, who: str, theirs: dict[str, Any], parts: dict[str, int]) -> None:
         from distributed.versions import get_versions
 
-        ours = get_versions()["packages"]
-        try:
-            scheduler = self._client.sync(self._client.scheduler.versions, callback_timeout=_CONNECTING)
-            self._compare("the scheduler", scheduler["packages"], ours, _ON_THE_SCHEDULER)
-            ask = partial(self._client.scheduler.broadcast, msg={"op": "versions"}, on_error="ignore")
-            for name, worker in self._client.sync(ask, callback_timeout=_CONNECTING).items():
-                self._compare(f"the worker {name}", worker["packages"], ours, _ON_A_WORKER)
-        except (OSError, CancelledError) as error:
-            raise self._gone() from error
-
-    def _compare(self, who: str, theirs: dict[str, Any], ours: dict[str, Any], parts: dict[str, int]) -> None:
-        differing = [
-            name
-            for name, count in parts.items()
-            if str(theirs.get(name)).split(".")[:count] != ours[name].split(".")[:count]
-        ]
-        if differing:
-            there, here = (
-                ", ".join(
-                    f"{name} {str(versions.get(name) or 'missing').removesuffix('.final.0')}" for name in differing
-                )
-                for versions in (theirs, ours)
-            )
-            problem = f"{who} has {there}, and this has {here}; install the same versions everywhere"
-            raise InputError(f"scheduler = {self._address!r}: {problem}")
+        ours, there, here = get_versions(), [], []
+        for name, count in parts.items():
+            its, own = (str(one["packages"].get(name) or "missing").removesuffix(".final.0") for one in (theirs, ours))
+            if its.split(".")[:count] != own.split(".")[:count]:
+                there.append(f"{name} {its}")
+                here.append(f"{name} {own}")
+        if there:
+            problem = f"{who} has {', '.join(there)}, and this has {', '.join(here)}"
+            raise InputError(f"scheduler = {self._address!r}: {problem}; install the same versions everywhere")
 
     def check(self, workers: dict[str, int]) -> None:
         """Refuse a cluster on which a worker has another rotawatt, or none."""
@@ -128,10 +118,10 @@ class _Connection:
             if isinstance(found := self._wait(trial), str):
                 raise InputError(f"scheduler = {self._address!r}: the worker {name} {_differs(found)}")
 
-    def start(self, work: Callable[[Any], Any], item: Any) -> Callable[[], Any]:
-        return partial(self._answer, self._submit(partial(work, item)))
+    def start(self, task: Call) -> Call:
+        return partial(self._answer, self._submit(task))
 
-    def _submit(self, task: Callable[[], Any], **where: Any) -> Any:
+    def _submit(self, task: Call, **where: Any) -> Any:
         import cloudpickle
 
         content = cloudpickle.dumps(task)

@@ -1,6 +1,5 @@
 """Threads and processes as pools of workers, which end when their work is no longer wanted."""
 
-import operator
 import os
 import signal
 import threading
@@ -8,23 +7,26 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from rotawatt.model.values.errors import WorkersLost
 
 Answer = TypeVar("Answer")
+Call = Callable[[], Any]
 
 _GRACE = 0.5  # seconds for which a closing pool waits for its threads
 _GLANCE = 0.2  # seconds; on Windows, a wait without end is deaf to Ctrl-C
 
-_this_thread = threading.local()
+# Those of the pools that this thread works for: its own, and those whose tasks opened it.
+_closings: ContextVar[tuple[threading.Event, ...]] = ContextVar("closings", default=())
 
 
 class Pool(NamedTuple):
-    """`start(work, item)` gives a function that waits for the answer. `width` items are worked on at once."""
+    """`start(task)` gives a function that waits for the answer. `width` tasks are worked on at once."""
 
-    start: Callable[[Callable[[Any], Any], Any], Callable[[], Any]]
+    start: Callable[[Call], Call]
     width: int
 
 
@@ -32,14 +34,9 @@ class Cancelled(BaseException):
     """Ends a task whose pool has closed. Nobody waits for that task, so nobody sees this."""
 
 
-def _closings() -> tuple[threading.Event, ...]:
-    """Those of the pools that this thread works for: its own, and those whose tasks opened it."""
-    return getattr(_this_thread, "closings", ())
-
-
 def check_wanted() -> None:
     """In a pool's thread, end the task if that pool has closed."""
-    if any(closing.is_set() for closing in _closings()):
+    if any(closing.is_set() for closing in _closings.get()):
         raise Cancelled
 
 
@@ -53,11 +50,10 @@ def _answer(future: "Future[Any]") -> Any:
 def threads(count: int) -> Iterator[Pool]:
     """A thread cannot be killed. So it stops at its next `check_wanted`, and is not waited for beyond a moment."""
     closing, running = threading.Event(), set[Future[Any]]()
-    closings = (*_closings(), closing)
-    executor = ThreadPoolExecutor(count, initializer=lambda: setattr(_this_thread, "closings", closings))
+    executor = ThreadPoolExecutor(count, initializer=_closings.set, initargs=((*_closings.get(), closing),))
 
-    def start(work: Callable[[Any], Any], item: Any) -> Callable[[], Any]:
-        running.add(future := executor.submit(work, item))
+    def start(task: Call) -> Call:
+        running.add(future := executor.submit(task))
         future.add_done_callback(running.discard)
         return partial(_answer, future)
 
@@ -72,7 +68,7 @@ def threads(count: int) -> Iterator[Pool]:
 def aside(work: Callable[[], Answer]) -> Answer:
     """`work()` in a thread, so that Ctrl-C is heard here even within a long call of compiled code."""
     with threads(1) as pool:
-        answer: Answer = pool.start(operator.call, work)()
+        answer: Answer = pool.start(work)()
     return answer
 
 
@@ -82,9 +78,9 @@ def processes(count: int) -> Iterator[Pool]:
 
     executor = ProcessPoolExecutor(count, initializer=_serve, initargs=(os.getpid(),))
 
-    def start(work: Callable[[Any], Any], item: Any) -> Callable[[], Any]:
+    def start(task: Call) -> Call:
         with _interrupts_held():
-            return partial(_answer, executor.submit(work, item))
+            return partial(_answer, executor.submit(task))
 
     try:
         yield Pool(start, count)
