@@ -1,7 +1,6 @@
 """The state probabilities at any time, with no jumps, with ticks on the fixed clock, or with visits."""
 
 import math
-from typing import Protocol
 
 import numpy as np
 
@@ -9,11 +8,6 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.state_space import StateSpace
 from rotawatt.model.values.units import SAME_TIME
 from rotawatt.solvers.converter.exact.algebra import Flow, Matrix, Powers, matrix
-
-
-class Course(Protocol):
-    def at(self, times: Floats) -> Floats:
-        """A row of probabilities and counters for each of the ascending `times`."""
 
 
 class Still:
@@ -24,6 +18,7 @@ class Still:
         self._last: tuple[int, Floats] | None = None
 
     def at(self, times: Floats) -> Floats:
+        """A row of probabilities and counters for each of the ascending `times`."""
         span = self._flow.span
         count = int(times[0] // span)
         if times[-1] > (count + 1) * span and times[-1] > times[0]:
@@ -85,10 +80,7 @@ class Visited(Ticking):
         return np.asarray(np.maximum(np.ceil(times / self._step * (1 - SAME_TIME)) - 1, 0))
 
 
-def first_state(space: StateSpace) -> Floats:
-    vector = np.zeros(space.width)
-    vector[0] = 1
-    return vector
+Course = Still | Ticking
 
 
 def can_tick(space: StateSpace) -> Floats:

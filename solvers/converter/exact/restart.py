@@ -33,7 +33,7 @@ def finer_courses(space: StateSpace, flow: Flow, rotation: Rotation, horizon: fl
     step = _first_step(sorted(set(periods[ticking].tolist())), periods[0], rotation.until, horizon)
     parts = 1
     while True:
-        yield _Grid(space, periods / (step / parts)).course(flow, step / parts, rotation.until)
+        yield _Grid(space, flow, periods, step / parts, rotation.until)
         parts = 2 * parts + (parts > 1)
 
 
@@ -61,45 +61,37 @@ def _clearance(periods: list[float], first: float, until: float) -> float:
     return max(float(np.abs(blurred - until).min(initial=math.inf)), min(periods) / 1e6)
 
 
-class _GridCourse(Ticking):
-    def __init__(
-        self, flow: Flow, start: Floats, step: float, stepper: Matrix, until: float, first: Ints, tick: Matrix
-    ) -> None:
+class _Grid(Ticking):
+    """Slot `first[state] + r` holds the probability of `state` with r half steps left. Other columns have one slot."""
+
+    def __init__(self, space: StateSpace, flow: Flow, periods: Floats, step: float, until: float) -> None:
+        steps = periods / step
+        limits.require(2 * float(steps.sum()), limits.EXACT_ENTRIES / 30, "slots for the restart clock")
+        self._whole = np.floor(steps + 1e-9).astype(np.int64)
+        self._more = np.where(steps - self._whole > 1e-9, steps - self._whole, 0)
+        self._slots = np.where(steps > 0, 2 * (self._whole + (self._more > 0)) + 1, 1)
+        self._first = np.concatenate([[0], np.cumsum(self._slots)])
+        self._timed = np.flatnonzero(self._slots > 1)
+        self._size = int(self._first[-1])
+        self._out = np.concatenate([space.out, np.full(space.width - space.size, -1)])
+        self._tick = tick_matrix(space)
+        half, tick = sparse.coo_array(flow.over(step / 2)), self._ticking()
+        stepper = self._flowing(half, 0) @ tick @ self._flowing(half, 1) @ tick
+        start = np.zeros(self._size)
+        start[2 * self._whole[0]] = 1
         super().__init__(flow, start, step, stepper, until)
-        self._first, self._tick, self._ticking = first[:-1], tick, np.flatnonzero(np.diff(first) > 1)
 
     def _read(self, vector: Floats) -> Floats:
         """Per state, the probability with no tick inside the next step, and that with a tick in its middle."""
-        slots, due, others = self._first[self._ticking] + 1, np.zeros(len(self._first)), vector.copy()
-        due[self._ticking], others[slots] = vector[slots], 0
-        return np.array([np.add.reduceat(others, self._first), due])
+        slots, due, others = self._first[self._timed] + 1, np.zeros(len(self._slots)), vector.copy()
+        due[self._timed], others[slots] = vector[slots], 0
+        return np.array([np.add.reduceat(others, self._first[:-1]), due])
 
     def _finish(self, rows: Floats, rest: Floats) -> Floats:
         """The ticks in the middle of a step stand for ticks all over it, so a share of them falls within `rest`."""
         others, due, share, flowed = rows[:, 0], rows[:, 1], (rest / self._step)[:, None], self._flow.rows
         ticked = flowed(flowed(due * share, rest / 2) @ self._tick, rest / 2)
         return flowed(others + due * (1 - share), rest) + ticked
-
-
-class _Grid:
-    """Slot `first[state] + r` holds the probability of `state` with r half steps left. Other columns have one slot."""
-
-    def __init__(self, space: StateSpace, steps: Floats) -> None:
-        limits.require(2 * float(steps.sum()), limits.EXACT_ENTRIES / 30, "slots for the restart clock")
-        self._whole = np.floor(steps + 1e-9).astype(np.int64)
-        self._more = np.where(steps - self._whole > 1e-9, steps - self._whole, 0)
-        self._slots = np.where(steps > 0, 2 * (self._whole + (self._more > 0)) + 1, 1)
-        self._first = np.concatenate([[0], np.cumsum(self._slots)])
-        self._size = int(self._first[-1])
-        self._out = np.concatenate([space.out, np.full(space.width - space.size, -1)])
-        self._tick = tick_matrix(space)
-
-    def course(self, flow: Flow, step: float, until: float) -> Course:
-        half, tick = sparse.coo_array(flow.over(step / 2)), self._ticking()
-        stepper = self._flowing(half, 0) @ tick @ self._flowing(half, 1) @ tick
-        start = np.zeros(self._size)
-        start[2 * self._whole[0]] = 1
-        return _GridCourse(flow, start, step, stepper, until, self._first, self._tick)
 
     def _flowing(self, half: Matrix, late: int) -> Matrix:
         """Half a step without ticks. `late` is 1 in a step's second half, where the restart lies behind."""

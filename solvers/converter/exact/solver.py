@@ -37,7 +37,7 @@ class Solver:
         self._gamma, self._rotation = scenario.mission.gamma, scenario.rotation if space.ticks else None
         self._course: Course | None = None  # the restart clock has a course for each grid
         self._cycle: Matrix | None = None  # from one visit or tick to the next, if they never end
-        start = courses.first_state(space)
+        start = np.eye(1, space.width)[0]
         if space.visits:
             (period,) = scenario.routines.values()
             self._cycle = self._flow.over(period) @ courses.visit_matrix(space)
