@@ -12,9 +12,8 @@ import simpy
 from simpy.events import EventPriority
 
 from rotawatt.model.system.history import Interruption, SystemEvent, SystemHistory
-from rotawatt.model.system.sections import Element
-from rotawatt.model.system.system import Supply, System, crews_of, horizons
-from rotawatt.model.system.ties import TIE
+from rotawatt.model.system.system import Supply, crews_of, horizons
+from rotawatt.model.system.ties import TIE, after
 from rotawatt.model.values import limits
 from rotawatt.processes.events import FAILURE, Alarm, Mailbox, Steps
 
@@ -30,11 +29,6 @@ class _Changed:
     """The one message here: what the receiver waits for has changed, so it must look again."""
 
 
-def _after(time: float, other: float) -> bool:
-    """Whether `time` is a later instant than `other`, and not one that only rounding has moved."""
-    return time > other * (1 + TIE)
-
-
 def _towards(env: simpy.Environment, time: float) -> float:
     """`time`, or a stop on the way to it. SimPy adds a delay to the clock, which is exact only from half way on."""
     return time if env.now >= time / 2 else 0.75 * time
@@ -43,16 +37,10 @@ def _towards(env: simpy.Environment, time: float) -> float:
 class _Part:
     """An element. Its health is sound, hidden or failed, and its duty on, standby or starting."""
 
-    def __init__(
-        self,
-        site: "_Site",
-        name: str,
-        spec: Element,
-        draws: Iterator[tuple[float, float]],
-        converter_times: Iterator[float],
-    ) -> None:
-        self.site, self.name, self.spec = site, name, spec
-        self._draws, self._converter_times = draws, converter_times
+    def __init__(self, site: "_Site", number: int, name: str, draw: Draw, converter_times: ConverterTimes) -> None:
+        self.site, self.number, self.name = site, number, name
+        self.spec = spec = site.supply.elements[name]
+        self._draws, self._converter_times = map(draw, repeat(number), count()), converter_times(number)
         self._mailbox = Mailbox(site.env, FAILURE)
         self._crewed = site.crews.few and spec.repaired
         self._left = 0.0  # of its life, while it rests
@@ -84,9 +72,8 @@ class _Part:
         self._mailbox.put(_Changed())
 
     def start_repair(self) -> None:
-        self._change = self.site.env.now + self.spec.repair_time * (
-            self._wait() if self.spec.repair == "exponential" else 1
-        )
+        share = self._wait() if self.spec.repair == "exponential" else 1
+        self._change = self.site.env.now + self.spec.repair_time * share
 
     def get_crew(self, waited: bool) -> None:
         self.start_repair()
@@ -99,7 +86,7 @@ class _Part:
         while True:
             while env.now < (due := min(self._change, self._arrival)):
                 yield self._mailbox.get(_towards(env, due))
-            if _after(self._change, self._arrival):
+            if after(self._change, self._arrival):
                 self._come_in()
             elif self.health == "sound":
                 self._fail()
@@ -191,7 +178,6 @@ class _Crews:
     def __init__(self, supply: Supply) -> None:
         crews = crews_of(supply)
         self.few, self.free = crews is not None, crews or 0
-        self._numbers = {name: number for number, name in enumerate(supply.elements)}
         self._line: deque[_Part] = deque()
         self._new: list[_Part] = []
 
@@ -200,7 +186,7 @@ class _Crews:
 
     def assign(self) -> None:
         """Start the repairs that have a crew, once the events of an instant are over."""
-        new, self._new = sorted(self._new, key=lambda part: self._numbers[part.name]), []
+        new, self._new = sorted(self._new, key=lambda part: part.number), []
         self._line += new
         while self.free and self._line:
             self.free -= 1
@@ -221,12 +207,8 @@ class _Site:
         self.crews = _Crews(supply)
         self.events: list[SystemEvent] = []
         self.interruptions: list[Interruption] = []
-        self._covered = supply.covered if isinstance(supply, System) else {}
-        self._parts = {
-            name: _Part(self, name, spec, map(draw, repeat(number), count()), converter_times(number))
-            for number, (name, spec) in enumerate(supply.elements.items())
-        }
-        self._standbys = [part for part in self._parts.values() if part.spec.standby]
+        self._parts = [_Part(self, number, name, draw, converter_times) for number, name in enumerate(supply.elements)]
+        self._standbys = [part for part in self._parts if part.spec.standby]
 
     def note(self, element: str, event: str, cause: str, state: str) -> None:
         self.events.append(SystemEvent(self.env.now, element, event, cause, state))
@@ -245,7 +227,7 @@ class _Site:
         since, judged = None, False
         while True:
             yield from self._settle()
-            now, works = self.env.now, self._works({name for name, part in self._parts.items() if part.up})
+            now, works = self.env.now, self._works({part for part in self._parts if part.up})
             if since is None and not works:
                 since, judged = now, False
                 self.note("", "interruption", "", "down")
@@ -253,11 +235,11 @@ class _Site:
                 self.interruptions.append(Interruption(since, now, judged))
                 self.note("", "restoration", "", "up")
                 since = None
-            if since is not None and not judged and not _after(since + gap, now):
+            if since is not None and not judged and not after(since + gap, now):
                 judged = True
                 self.note("", "system_failure", "", "down")
             deadline = since + gap if since is not None and not judged else duration
-            if not _after(deadline, now):
+            if not after(deadline, now):
                 break
             self._listening = True
             yield self._mailbox.get(_towards(self.env, deadline))
@@ -279,36 +261,37 @@ class _Site:
 
     def _rest_of_the_instant(self) -> Steps:
         yield Alarm(self.env, self.env.now, _SETTLE)
-        while not _after(self.env.peek(), self.env.now):
+        while not after(self.env.peek(), self.env.now):
             yield Alarm(self.env, self.env.peek(), _SETTLE)
 
     def _dispatch(self) -> None:
         wanted = self._wanted() if self._standbys else set()
         for part in self._standbys:
-            if part.name in wanted and part.duty == "standby":
+            if part in wanted and part.duty == "standby":
                 part.call()
-        changing = any(part.name in wanted and part.duty == "starting" for part in self._standbys)
+        changing = any(part in wanted and part.duty == "starting" for part in self._standbys)
         for part in self._standbys:
-            if part.name not in wanted and (part.duty == "starting" or (part.up and not changing)):
+            if part not in wanted and (part.duty == "starting" or (part.up and not changing)):
                 part.release()
 
-    def _wanted(self) -> set[str]:
+    def _wanted(self) -> set[_Part]:
         """The elements that work, and the standby sources that should."""
-        usable = {name for name, part in self._parts.items() if part.usable}
-        word = self._word(usable)
-        wanted = usable - {name for name, paths in self._covered.items() if any(not path & ~word for path in paths)}
+        usable = {part for part in self._parts if part.usable}
+        word, covered = _word(usable), self.supply.covered
+        wanted = {part for part in usable if all(path & ~word for path in covered.get(part.name, ()))}
         saveable = self._works(wanted)
         for part in reversed(self._standbys):
-            spared = self._works(wanted - {part.name}) if saveable else part.duty == "standby"
-            if spared and part.name not in self._covered:
-                wanted.discard(part.name)
+            spared = self._works(wanted - {part}) if saveable else part.duty == "standby"
+            if spared and part.name not in covered:
+                wanted.discard(part)
         return wanted
 
-    def _works(self, up: set[str]) -> bool:
-        return self.supply.structure.works(self._word(up))
+    def _works(self, up: set[_Part]) -> bool:
+        return self.supply.structure.works(_word(up))
 
-    def _word(self, names: set[str]) -> int:
-        return sum(1 << number for number, name in enumerate(self._parts) if name in names)
+
+def _word(parts: set[_Part]) -> int:
+    return sum(1 << part.number for part in parts)
 
 
 def replay(supply: Supply, seed: int, run: int, draw: Draw, converter_times: ConverterTimes) -> SystemHistory:

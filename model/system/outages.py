@@ -6,6 +6,7 @@ before the same visit or in the same peak of load are out together as often as t
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class OutageSample:
         """The mean time down."""
         return float(self.weights @ np.minimum(self.lengths, self.horizon - self.starts))
 
+    @cached_property
     def table(self) -> Floats:
         """Times, the cumulative hazard of going out by each, and the length of an outage that starts just after it.
 

@@ -101,9 +101,5 @@ def _on_tables(system: System) -> Iterator[str]:
     elif mission.duration and mission.tolerated_gap >= mission.duration:
         yield "mission.tolerated_gap is as long as the mission. Check its unit: a bare number is hours."
     if all(part.timeless for part in elements):
-        for key, value in {
-            "mission.duration": mission.duration,
-            "fleet.service_life": system.fleet.service_life,
-        }.items():
-            if value:
-                yield f"{key} has no effect, since every element has a fixed probability."
+        times = {"mission.duration": mission.duration, "fleet.service_life": system.fleet.service_life}
+        yield from (f"{key} has no effect, since every element has a fixed probability." for key in times if times[key])

@@ -17,16 +17,10 @@ from rotawatt.model.system.system import Supply
 if TYPE_CHECKING:
     import pandas as pd
 
-_FIGURES = (
-    "unreliability",
-    "probability",
-    "mttf",
-    "availability",
-    "unavailability",
-    "interruptions",
-    "interruption_length",
-    "failures",
-)
+MISSION_MEANS = ("unavailability", "interruptions", "interruption_length", "failures")
+"""The figures of a mission that do not depend on the order of its interruptions."""
+
+_FIGURES = ("unreliability", "probability", "mttf", "availability", *MISSION_MEANS)
 
 
 @dataclass(frozen=True)
@@ -36,9 +30,6 @@ class MinimalSets:
     count: int
     sets: Sequence[tuple[str, ...]]
     probabilities: Sequence[float] | None
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"count": self.count, "sets": self.sets, "probabilities": self.probabilities}
 
 
 @dataclass(frozen=True, repr=False)
@@ -121,7 +112,7 @@ class SystemResult(Viewable):
         """The result as `--json` gives it."""
 
         def plain(value: Any) -> Any:
-            return value.to_dict() if isinstance(value, Estimate | MinimalSets) else value
+            return dict(vars(value)) if isinstance(value, Estimate | MinimalSets) else value
 
         life = self.system.fleet.service_life or self.system.mission.duration
         record = {

@@ -1,7 +1,6 @@
 """A repaired element that takes a converter's place in the decision diagram, and the systems in which it may."""
 
 import math
-from dataclasses import dataclass
 
 from rotawatt.model import features
 from rotawatt.model.figures.estimate import Estimate
@@ -13,32 +12,19 @@ from rotawatt.model.values.errors import MethodError
 _SETTLED = 100  # repair times in a mission, for its start as new not to count
 
 
-@dataclass(frozen=True)
-class StandIn:
-    """`element` goes out as often as the converter, and for as long on average, at constant rates.
+def stand_in(element: Element, result: Result) -> tuple[Element, float]:
+    """One that goes out as often as the converter of this `result`, and for as long on average, at constant rates.
 
-    `spread` is the logarithm of the factor by which that may put a figure off.
+    With it comes the logarithm of the factor by which it may put a figure off.
     """
-
-    element: Element
-    spread: float
-
-    @classmethod
-    def of(cls, element: Element, result: Result) -> "StandIn":
-        """From the converter's own `result` over the mission."""
-        outages, down = outages_and_unavailability(result)
-        duration = result.scenario.mission.duration
-        hours = down.value * duration + dropouts(result) * element.dropout_length
-        length = hours / outages.value if hours else duration
-        keys = {
-            "converter": None,
-            "failure_rate": outages.value / duration / max(1e-9, 1 - down.value),
-            "repair_time": length,
-            "repair": "exponential",
-            "detection": 1.0,
-        }
-        start = min(1.0, length / duration) if hours else 0.0  # it starts as new, and so is out a little less
-        return cls(element.model_copy(update=keys), max(spread(outages), spread(down) if down.value else 0) + 2 * start)
+    outages, down = outages_and_unavailability(result)
+    duration = result.scenario.mission.duration
+    hours = down.value * duration + dropouts(result) * element.dropout_length
+    length = hours / outages.value if hours else duration
+    rate = outages.value / duration / max(1e-9, 1 - down.value)
+    keys = {"converter": None, "failure_rate": rate, "repair_time": length, "repair": "exponential", "detection": 1.0}
+    start = min(1.0, length / duration) if hours else 0.0  # it starts as new, and so is out a little less
+    return element.model_copy(update=keys), max(spread(outages), spread(down) if down.value else 0) + 2 * start
 
 
 def outages_and_unavailability(result: Result) -> tuple[Estimate, Estimate]:

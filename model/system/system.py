@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -123,14 +123,8 @@ class System(Spec):
     def _unknown(cls, key: str) -> str:
         if key in ("converter", "channel"):
             return "this looks like a converter scenario, which `rotawatt run` takes"
-        tables: dict[str, type[Spec]] = {
-            "system": Logic,
-            "mission": SystemMission,
-            "fleet": Fleet,
-            "maintenance": SystemMaintenance,
-        }
-        for name, table in tables.items():
-            if key in table.model_fields:
+        for name, table in cls.model_fields.items():
+            if key in getattr(table.annotation, "model_fields", ()):
                 return f"it belongs under [{name}]"
         return suggest(key, cls.model_fields)
 
@@ -158,6 +152,8 @@ class FaultTree:
     fleet: Fleet = field(default_factory=Fleet)
     laws: EventLaws | None = None  # of the events, unless the elements' first failures say all
     followed: bool = True  # whether the elements follow those laws; if not, they are as at the mission's end
+
+    covered: ClassVar[Mapping[str, list[int]]] = {}  # it has no standby sources
 
     def to_dict(self) -> dict[str, Any]:
         """What identifies the tree in a saved result."""

@@ -1,7 +1,8 @@
 """Simulated histories of a system, summed up, and the figures that they support."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 
@@ -21,32 +22,50 @@ _FEW = 100  # events: with no more than this, a normal interval is not enough
 
 
 @dataclass(frozen=True)
-class SystemTally:
-    """`a + b` describes both sets of histories together."""
+class Sums:
+    """Some columns with a row per history, summed up. `a + b` describes both sets of histories together."""
 
+    totals: Floats
+    products: Floats  # of the columns, two at a time
+    blame: Floats  # by element: its blame, the square of that, and its product with the system's failures
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(*(getattr(self, one.name) + getattr(other, one.name) for one in fields(self)))
+
+    def ratio(self, over: int, under: int, count: float) -> Estimate:
+        """That of two columns' totals, which rests on the like of `count` equal histories."""
+        return self._over(self.totals[over], self.products[over, over], self.products[over, under], under, count)
+
+    def _over(self, total: float, squares: float, products: float, under: int, count: float) -> Estimate:
+        """Σx / Σy from Σx, Σx², Σxy and the column y, by the delta method. Its variance is Σ(x − ratio·y)² / (Σy)²."""
+        from scipy.special import stdtrit
+
+        value, count = float(total / self.totals[under]), max(2.0, count)
+        residuals = max(0.0, squares - 2 * value * products + value**2 * self.products[under, under])
+        half = float(stdtrit(count - 1, 1 - TAIL) * math.sqrt(residuals * count / (count - 1)) / self.totals[under])
+        return Estimate(value, max(0.0, value - half), value + half)
+
+
+@dataclass(frozen=True)
+class SystemTally(Sums):
+    """Plain histories. The columns are `COUNTS`."""
+
+    counts: Floats  # by element: its failures and their squares, and then its replacements and theirs
     lives: Lifetimes
     first_failures: Moments  # of the histories that were followed to one
     unfinished: int  # histories that were followed, and had none
-    totals: Floats  # interruptions, downtime, failures in the mission, in the service life, and in the longer of them
     downtime: Columns
-    products: Floats  # the sums of the products of those, two at a time
-    elements: Floats  # sums and sums of squares of failures, replacements and blame; the sum of blame times failures
 
     @classmethod
     def of(cls, lives: Lifetimes, followed: Floats, rows: Floats, elements: Floats) -> "SystemTally":
         ended = followed[np.isfinite(followed)]
         moments = Moments(ended.size, float(ended.mean()), float(ended.var() * ended.size)) if ended.size else Moments()
-        products = np.einsum("hi,hj->ij", rows, rows)
-        downtime = Columns.of(rows[:, [_DOWNTIME]])
-        return cls(lives, moments, followed.size - ended.size, rows.sum(axis=0), downtime, products, elements)
-
-    def __add__(self, other: "SystemTally") -> "SystemTally":
-        return SystemTally(*(getattr(self, name) + getattr(other, name) for name in self.__dataclass_fields__))
+        sums = rows.sum(axis=0), np.einsum("hi,hj->ij", rows, rows), elements[:, :3], elements[:, 3:]
+        return cls(*sums, lives, moments, followed.size - ended.size, Columns.of(rows[:, [_DOWNTIME]]))
 
     def result(self, supply: Supply, seed: int) -> SystemResult:
         lives, size = self.lives, supply.fleet.size
-        ranking = [self._element(name, sums, size) for name, sums in zip(supply.elements, self.elements, strict=True)]
-        ranking = [row._replace(replacements=None) if supply.elements[row.element].recovers else row for row in ranking]
+        ranking = (self._element(number, name, supply) for number, name in enumerate(supply.elements))
         fleet_failures = self._count(_FLEET_FAILURES)
         result = SystemResult(
             supply,
@@ -91,36 +110,20 @@ class SystemTally:
     def _length(self, supply: Supply) -> Estimate | None:
         if self.totals[_INTERRUPTIONS] < 2 or self.lives.runs < 2:
             return None
-        squares = self.products[_DOWNTIME, _DOWNTIME]
-        mean = self._ratio(self.totals[_DOWNTIME], squares, self.products[_DOWNTIME, _INTERRUPTIONS], _INTERRUPTIONS)
+        mean = self.ratio(_DOWNTIME, _INTERRUPTIONS, min(self.lives.runs, self.totals[_INTERRUPTIONS]))
         unseen = -math.log(TAIL) * longest_outage(supply) / self.totals[_INTERRUPTIONS]
         return replace(mean, high=mean.value + math.hypot(mean.high - mean.value, unseen))
 
-    def _ratio(self, total: float, squares: float, products: float, column: int) -> Estimate:
-        under = float(self.totals[column])
-        return ratio(total, under, squares, products, self.products[column, column], min(self.lives.runs, under))
-
-    def _element(self, name: str, sums: Floats, size: int) -> ElementFigures:
-        failures, replacements = (Moments.from_sums(self.lives.runs, *sums[k : k + 2]).mean_count() for k in (0, 2))
+    def _element(self, number: int, name: str, supply: Supply) -> ElementFigures:
+        runs, (blame, squares, products) = self.lives.runs, self.blame[number]
+        means = (Moments.from_sums(runs, *sums).mean_count() for sums in self.counts[number].reshape(2, 2))
+        failures, replacements = (mean and mean.scaled(supply.fleet.size) for mean in means)
         share = None
         if total := round(self.totals[_BLAMED]):
-            share = self._ratio(sums[4], sums[5], sums[6], _BLAMED)
-            few = min(sums[4], total - sums[4]) <= _FEW
-            floor = proportion(min(total, round(sums[4])), total) if few else share
-            share = Estimate(min(1.0, share.value), min(share.low, floor.low), min(1.0, max(share.high, floor.high)))
-        return ElementFigures(
-            name, share, failures and failures.scaled(size), replacements and replacements.scaled(size)
-        )
-
-
-def ratio(over: float, under: float, squares: float, products: float, under_squares: float, count: float) -> Estimate:
-    """Σx / Σy from Σx, Σy, Σx², Σxy and Σy², by the delta method. Its variance is Σ(x − ratio·y)² / (Σy)²."""
-    from scipy.special import stdtrit
-
-    value, count = float(over / under), max(2.0, count)
-    residuals = max(0.0, squares - 2 * value * products + value**2 * under_squares)
-    half = float(stdtrit(count - 1, 1 - TAIL)) * math.sqrt(residuals * count / (count - 1)) / under
-    return Estimate(value, max(0.0, value - half), value + half)
+            share = self._over(blame, squares, products, _BLAMED, min(runs, total))
+            floor = proportion(min(total, round(blame)), total) if min(blame, total - blame) <= _FEW else share
+            share = capped(Estimate(share.value, min(share.low, floor.low), max(share.high, floor.high)))
+        return ElementFigures(name, share, failures, None if supply.elements[name].recovers else replacements)
 
 
 def capped(share: Estimate) -> Estimate:

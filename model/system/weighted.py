@@ -13,7 +13,7 @@ from rotawatt.model.result import curve_times
 from rotawatt.model.system.ranking import ElementFigures, ranked
 from rotawatt.model.system.result import SystemResult
 from rotawatt.model.system.system import Supply, horizons, longest_outage
-from rotawatt.model.system.tally import capped, ratio
+from rotawatt.model.system.tally import Sums, capped
 
 COLUMNS = ("unreliability", "interruptions", "unavailability", "failures", "lasting")
 """A history's scores, by the figures that they give. The last is the downtime in which no transfer is under way."""
@@ -25,20 +25,15 @@ _ENOUGH = 50  # histories of equal weight: a figure that rests on the like of fe
 
 
 @dataclass(frozen=True)
-class WeightedTally:
-    """`a + b` describes both sets of histories together."""
+class WeightedTally(Sums):
+    """Branching histories. The columns are `COLUMNS`."""
 
     columns: Columns
-    products: Floats  # the sums of the products of the columns, two at a time
     curve: Floats  # by step of the mission: the sums of the first failures up to it, and of their squares
-    blame: Floats  # by element: the sums of its blame, of its square, and of it times the failures
 
     @classmethod
     def of(cls, rows: Floats, curve: Floats, blame: Floats) -> "WeightedTally":
-        return cls(Columns.of(rows), np.einsum("hi,hj->ij", rows, rows), curve, blame)
-
-    def __add__(self, other: "WeightedTally") -> "WeightedTally":
-        return WeightedTally(*(getattr(self, name) + getattr(other, name) for name in self.__dataclass_fields__))
+        return cls(rows.sum(axis=0), np.einsum("hi,hj->ij", rows, rows), blame, Columns.of(rows), curve)
 
     def mean(self, column: int) -> Estimate:
         """A column's mean. Without any score, it is below the chance of what no plain history has shown."""
@@ -52,15 +47,12 @@ class WeightedTally:
 
         The two scores rise and fall together, so their ratio is far surer than either.
         """
-        if interruptions is None or self._effective(FAILED) < 2:
+        if interruptions is None or (count := self._effective(FAILED)) < 2:
             return self.mean(FAILED)
-        products, count = self.products, self._effective(FAILED)
-        sums = products[FAILED, FAILED], products[FAILED, INTERRUPTIONS], products[INTERRUPTIONS, INTERRUPTIONS]
-        share = ratio(self._total(FAILED), self._total(INTERRUPTIONS), *sums, count)
+        share = self.ratio(FAILED, INTERRUPTIONS, count)
         half = math.hypot(share.high - share.value, share.value * max(_CLOSEST, -math.log(TAIL) / count))
-        return capped(Estimate(share.value, max(0.0, share.value - half), share.value + half)).scaled(
-            interruptions.value
-        )
+        share = capped(Estimate(share.value, max(0.0, share.value - half), share.value + half))
+        return share.scaled(interruptions.value)
 
     def precision(self, interruptions: Estimate | None = None) -> float:
         """That of the unreliability. Until enough histories bear on it, its spread is not known."""
@@ -74,6 +66,7 @@ class WeightedTally:
             failed = failures = Estimate(0.0, 0.0, min(failed.high, interruptions.high))
         share = self.mean(DOWNTIME).scaled(1 / duration if hits[DOWNTIME] else 1)
         rows = (ElementFigures(name, self._share(sums)) for name, sums in zip(supply.elements, self.blame, strict=True))
+        length = self.ratio(DOWNTIME, INTERRUPTIONS, self._effective(DOWNTIME)) if hits[INTERRUPTIONS] > 1 else None
         timed = supply.mission.duration is not None
         result = SystemResult(
             supply,
@@ -82,7 +75,7 @@ class WeightedTally:
             ranked(rows, supply.elements),
             unavailability=capped(share) if timed else None,
             interruptions=interruptions if timed else None,
-            interruption_length=self._length() if timed else None,
+            interruption_length=length if timed else None,
             failures=failures if timed else None,
             fleet_failures=failures.scaled(supply.fleet.size),
             points=self._points(duration, failed) if timed else None,
@@ -116,26 +109,16 @@ class WeightedTally:
             result = replace(result, unavailability=down and capped(down), interruption_length=None)
         return result
 
-    def _total(self, column: int) -> float:
-        return float(self.columns.means[column]) * self.columns.count
-
     def _effective(self, column: int) -> float:
         """The number of equal scores that would give a column's precision (Kish's effective sample size)."""
         squares = self.products[column, column]
-        return float(self._total(column) ** 2 / squares) if squares else 0.0
-
-    def _length(self) -> Estimate | None:
-        if self.columns.hits[INTERRUPTIONS] < 2:
-            return None
-        products = self.products
-        sums = products[DOWNTIME, DOWNTIME], products[DOWNTIME, INTERRUPTIONS], products[INTERRUPTIONS, INTERRUPTIONS]
-        return ratio(self._total(DOWNTIME), self._total(INTERRUPTIONS), *sums, self._effective(DOWNTIME))
+        return float(self.totals[column] ** 2 / squares) if squares else 0.0
 
     def _share(self, sums: Floats) -> Estimate | None:
         if not self.columns.hits[FAILURES]:
             return None
         count = self._effective(FAILURES)
-        share = ratio(sums[0], self._total(FAILURES), sums[1], sums[2], self.products[FAILURES, FAILURES], count)
+        share = self._over(sums[0], sums[1], sums[2], FAILURES, count)
         unseen = proportion(0, math.ceil(count)).high
         return capped(Estimate(share.value, max(0.0, min(share.low, 1 - unseen)), max(share.high, unseen)))
 

@@ -22,36 +22,21 @@ _TRIAL_NODES = 400_000
 _STACK = "OXIDD_STACK_SIZE"
 
 
-def build(structure: Structure, advice: str = "") -> Diagram:
+def build(structure: Structure, advice: str = "", quickly: bool = False) -> Diagram:
     """The diagram of the system's failure.
 
-    Every order gets a short trial. If none finishes, the one that got furthest gets the whole limit of nodes, and
-    then the file's own order does.
+    Every order gets a short trial, and `quickly` that is all. If none finishes, the one that got furthest gets the
+    whole limit of nodes, and then the file's own order does.
     """
-    reached = _trials(structure)
-    if isinstance(reached, Diagram):
-        return reached
-    for order in dict.fromkeys([max(reached, key=reached.__getitem__), next(iter(reached))]):
+    reached = {}
+    for order in _orders(structure):
+        if isinstance(outcome := _attempt(structure, order, min(_TRIAL_NODES, limits.DIAGRAM_NODES)), Diagram):
+            return outcome
+        reached[order] = outcome
+    for order in () if quickly else dict.fromkeys([max(reached, key=reached.__getitem__), next(iter(reached))]):
         if isinstance(outcome := _attempt(structure, order, limits.DIAGRAM_NODES), Diagram):
             return outcome
     raise LimitError(f"the decision diagram needs more than the limit of {limits.DIAGRAM_NODES:,} nodes", advice)
-
-
-def build_quickly(structure: Structure) -> Diagram | None:
-    """The diagram, if some order's short trial gives it."""
-    outcome = _trials(structure)
-    return outcome if isinstance(outcome, Diagram) else None
-
-
-def _trials(structure: Structure) -> Diagram | dict[tuple[int, ...], int]:
-    """The first diagram that a short trial gives or else, by order, the gates that were done."""
-    reached = {}
-    for order in _orders(structure):
-        outcome = _attempt(structure, order, min(_TRIAL_NODES, limits.DIAGRAM_NODES))
-        if isinstance(outcome, Diagram):
-            return outcome
-        reached[order] = outcome
-    return reached
 
 
 def _orders(structure: Structure) -> list[tuple[int, ...]]:

@@ -1,10 +1,11 @@
 """What takes the whole system into account: which standby sources are called, and who is to blame for a failure."""
 
+from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.solvers.jit import helper
 from rotawatt.solvers.records import Row
-from rotawatt.solvers.system.records import HIDDEN, SERVING, SOUND, STARTING, WAITING, Part, Standby
+from rotawatt.solvers.system.records import HIDDEN, SERVING, SOUND, STARTING, WAITING, Part, Plant, Standby
 from rotawatt.solvers.system.rules import call, rest, serves
-from rotawatt.solvers.system.words import Logic, Words, any_within, has, lowest, put, works, works_but_for
+from rotawatt.solvers.system.words import Logic, any_within, has, lowest, put, works, works_but_for
 
 
 @helper
@@ -14,9 +15,9 @@ def _usable(part: Part) -> bool:
 
 
 @helper
-def _choose(parts: Row[Part], standby: Standby, wanted: Words, logic: Logic) -> None:
+def _choose(parts: Row[Part], standby: Standby, logic: Logic) -> None:
     """Leave in `wanted` the elements that work and the standby sources that should."""
-    standbys, covers = standby
+    standbys, covers, wanted = standby
     for element in range(len(parts)):
         put(wanted, element, _usable(parts[element]))
     for element in standbys:
@@ -37,10 +38,10 @@ def _choose(parts: Row[Part], standby: Standby, wanted: Words, logic: Logic) -> 
 
 
 @helper
-def dispatch(parts: Row[Part], standby: Standby, wanted: Words, logic: Logic, now: float) -> None:
+def dispatch(parts: Row[Part], standby: Standby, logic: Logic, now: float) -> None:
     """Call the standby sources that are wanted. One that is not goes back to waiting once the others are in."""
-    standbys = standby.sources
-    _choose(parts, standby, wanted, logic)
+    standbys, _, wanted = standby
+    _choose(parts, standby, logic)
     changing = False
     for element in standbys:
         if has(wanted, element):
@@ -55,8 +56,9 @@ def dispatch(parts: Row[Part], standby: Standby, wanted: Words, logic: Logic, no
 
 
 @helper
-def find_critical(parts: Row[Part], up: Words, logic: Logic, critical: Words) -> int:
-    """List and count the failed elements that would each restore the system; if none would, all that are out."""
+def blame(plant: Plant, parts: Row[Part], amount: float) -> None:
+    """Split `amount` among the failed `parts` that would each restore the system; if none would, all that are out."""
+    up, logic = plant.up, plant.logic
     count = 0
     works(up, logic)
     for only_critical in (True, False):
@@ -69,8 +71,20 @@ def find_critical(parts: Row[Part], up: Words, logic: Logic, critical: Words) ->
                 if is_critical and only_critical:
                     is_critical = works_but_for(up, logic, element)
                 if is_critical or (parts[element].duty == STARTING and not only_critical):
-                    critical[count] = element
+                    plant.critical[count] = element
                     count += 1
         if count:
             break
-    return count
+    for element in plant.critical[:count]:
+        plant.parts[element].blame += amount / count
+
+
+@helper
+def sum_blame(parts: Row[Part], failures: float, sums: Floats) -> None:
+    """Move the blame for a finished history's `failures` into `Sums.blame`."""
+    for element in range(len(parts)):
+        share = parts[element].blame
+        parts[element].blame = 0.0
+        sums[element, 0] += share
+        sums[element, 1] += share * share
+        sums[element, 2] += share * failures

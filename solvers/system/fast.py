@@ -1,6 +1,7 @@
 """Plain histories of a system, as a job that runs the kernel in chunks."""
 
 import math
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,7 +17,7 @@ from rotawatt.model.values.errors import LimitError
 from rotawatt.solvers import records
 from rotawatt.solvers.system import histories
 from rotawatt.solvers.system.converters import Converters
-from rotawatt.solvers.system.plant import fresh, plant_of
+from rotawatt.solvers.system.plant import plant_of
 from rotawatt.solvers.system.records import Crews, Outcome, Plant
 
 
@@ -42,10 +43,6 @@ class Histories:
         lives = Lifetimes.of(np.where(times <= duration * (1 + TIE), np.minimum(times, duration), math.inf), duration)
         return SystemTally.of(lives, ended, np.column_stack([rows[name] for name in COUNTS]), sums)
 
-    def first_failures(self, first: int, count: int) -> Floats:
-        """Each history's first failure: inf if there never is one, and NaN if it was not followed that far."""
-        return self.run(first, count)[0]["first_failure"]
-
     def events_to_failure(self, count: int) -> float:
         """The mean events in the first `count` histories; inf as soon as one does not reach a failure."""
         events = 0.0
@@ -58,17 +55,15 @@ class Histories:
 
     def run(self, first: int, count: int) -> tuple[NDArray[Any], Floats]:
         """An `Outcome` per history and a row per element, as `histories.simulate` fills them."""
-        followed = min(count, max(0, self.followed - first))
-        most_events = np.zeros(count + 1, np.int64)
-        most_events[:followed] = self.most_events
-        most_events[-1] = limits.SYSTEM_EVENTS_PER_HISTORY
+        cap = np.where(first + np.arange(count + 1) < self.followed, self.most_events, 0)
+        cap[-1] = limits.SYSTEM_EVENTS_PER_HISTORY
         # A history that ran out of converter lives is wrong, so all are run again with more.
-        for table, lives in self.converters.tables(first, count, endless=followed > 0):
+        for table, lives in self.converters.tables(first, count, endless=first < self.followed):
             rows = records.zeros(Outcome, count)
             sums = np.zeros((len(self.plant.parts), 7))
-            plant = fresh(self.plant)
+            plant = deepcopy(self.plant)
             crews = records.zeros(Crews)[0]
-            needed = histories.simulate(plant, crews, np.uint64(self.seed), first, most_events, table, rows, sums)
+            needed = histories.simulate(plant, crews, np.uint64(self.seed), first, cap, table, rows, sums)
             if needed < 0:
                 raise LimitError(f"a history has more than the limit of {limits.SYSTEM_EVENTS_PER_HISTORY:,} events")
             if needed <= lives:

@@ -42,7 +42,7 @@ class Planner:
         self._supply = supply
         self._count = len(supply.elements)
         views = _views(supply, solved)
-        self._time_change = time_change([law.table() for law in solved.values() if isinstance(law, OutageSample)])
+        self._time_change = time_change([law.table for law in solved.values() if isinstance(law, OutageSample)])
         self._mortal = np.array([element.can_fail for element in supply.elements.values()], float)
         self._order = min(100, round(-supply.structure.worst_cut([-1.0] * self._count, sum)))  # the shortest cut set's
         self._even = all(
@@ -182,7 +182,6 @@ def _views(supply: Supply, solved: Solved) -> Floats:
     """
     duration = horizons(supply)[0]
     gap = supply.mission.tolerated_gap
-    hours = np.array([duration])
     columns = []
     for name, element in supply.elements.items():
         hazard = (element.failure_rate or 0) * duration
@@ -191,7 +190,7 @@ def _views(supply: Supply, solved: Solved) -> Floats:
         repair_time = element.repair_time
         law = solved.get(name)
         if isinstance(law, LifeCurve):
-            hazard += min(1.0, float(law.hazard_by(hours)[0]))
+            hazard += min(1.0, law.hazard)
         elif law:
             hazard += law.count
             repair_time = law.hours / law.count

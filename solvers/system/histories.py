@@ -9,12 +9,13 @@ import math
 import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.solvers.draws import branch, exponential, history_key, uniform
+from rotawatt.solvers.draws import branch, exponential, history_key, next_exponential, uniform
 from rotawatt.solvers.jit import helper, inlined, kernel
 from rotawatt.solvers.records import Row
-from rotawatt.solvers.system.dispatch import dispatch, find_critical
-from rotawatt.solvers.system.records import KNOWN, NOBODY, SERVING, SOUND, Crews, Outcome, Plant
-from rotawatt.solvers.system.rules import advance, after, draw_exponential, renew, send_crew, serves, tell_crews
+from rotawatt.solvers.system import rules
+from rotawatt.solvers.system.dispatch import blame, dispatch, sum_blame
+from rotawatt.solvers.system.records import HIDDEN, KNOWN, NOBODY, SERVING, SOUND, Crews, Outcome, Part, Plant
+from rotawatt.solvers.system.rules import after, serves
 from rotawatt.solvers.system.words import Words, on_a_path, put, through_gates, works
 
 
@@ -27,19 +28,12 @@ def draw(seed: np.uint64, history: int, element: int, number: int) -> tuple[floa
 
 @kernel
 def simulate(
-    plant: Plant,
-    crews: Crews,
-    seed: np.uint64,
-    first: int,
-    most_events: Words,
-    lives: Floats,
-    rows: Row[Outcome],
-    sums: Floats,
+    plant: Plant, crews: Crews, seed: np.uint64, first: int, cap: Words, times: Floats, rows: Row[Outcome], sums: Floats
 ) -> int:
     """Fill `rows` with histories `first`, `first + 1`, ..., and add each element's figures to its row of `sums`.
 
-    `most_events` is, per history, the most events to follow it for after the mission and the service life, and its last
-    entry the most within them. `lives` holds converters' times, by history and converter. Returns the most lives that
+    `cap` is, per history, the most events to follow it for after the mission and the service life, and its last entry
+    the most within them. `times` holds those of the converters, by history and converter. Returns the most lives that
     one converter needed, or -1 if a history had too many events.
     """
     parts = plant.parts
@@ -48,38 +42,33 @@ def simulate(
         size *= 2
     due = np.full(2 * size, math.inf)
     winners = np.arange(2 * size) - size
-    words = plant.logic.paths.shape[1]
-    up = np.zeros(words, np.int64)
-    spare = (np.zeros(words, np.int64), np.zeros(len(parts), np.int64))
     needed = 0
     for index in range(len(rows)):
         key = history_key(seed, first + index)
         for element in range(len(parts)):
             part = parts[element]
-            part.key = branch(key, element)
-            part.drawn = 0
-            part.renewals = 0
-            part.failures = part.replacements = part.blame = 0.0
-            renew(part, 0.0, lives[index], plant.curves)
+            rules.start_draws(part, key, element)
+            part.taken = 0
+            part.failures = part.replacements = 0.0
+            _put_in(part, 0.0, part.first_age, times[index])
             due[size + element] = part.change
-            put(up, element, part.duty == SERVING)
+            put(plant.up, element, part.duty == SERVING)
         for node in range(size - 1, 0, -1):
             child = 2 * node + (due[2 * node + 1] < due[2 * node])
             due[node] = due[child]
             winners[node] = winners[child]
         crews.free = plant.crews
         crews.head = NOBODY
-        most = most_events[index], most_events[-1]
-        if not _history(plant, crews, most, lives[index], due, winners, up, spare, rows[index]):
+        if not _history(plant, crews, (cap[index], cap[-1]), times[index], due, winners, rows[index]):
             return -1
+        if rows[index].blamed:
+            sum_blame(parts, rows[index].blamed, sums)
         for element in range(len(parts)):
             part = parts[element]
-            if part.converter != NOBODY and not part.recovers:
-                needed = max(needed, part.renewals + 1)
-            for column, value in enumerate((part.failures, part.replacements, part.blame)):
-                sums[element, 2 * column] += value
-                sums[element, 2 * column + 1] += value * value
-            sums[element, 6] += part.blame * rows[index].blamed
+            needed = max(needed, 0 if part.recovers else part.taken)
+            for column, value in enumerate((part.failures, part.replacements)):
+                sums[element, 3 + 2 * column] += value
+                sums[element, 4 + 2 * column] += value * value
     return needed
 
 
@@ -97,21 +86,45 @@ def _schedule(due: Floats, winners: Words, element: int, time: float) -> None:
 
 
 @helper
+def _next_time(part: Part, times: Floats) -> float:
+    """Its converter's next life or, if that recovers, the next start or end of an outage."""
+    part.taken += 1
+    return float(times[part.converter, part.taken - 1]) if part.taken <= times.shape[1] else math.inf
+
+
+@inlined
+def _put_in(part: Part, now: float, age: float, times: Floats) -> None:
+    outage = math.inf if part.converter == NOBODY else _next_time(part, times)
+    rules.renew(part, now, age, outage if part.recovers else now + outage)
+
+
+@helper
+def _advance(part: Part, now: float, counted: bool, times: Floats) -> None:
+    """Let the element's next event happen, and draw the one after."""
+    if part.health == KNOWN:
+        part.replacements += counted
+        _put_in(part, now, 0.0, times)
+    elif part.health == HIDDEN:
+        rules.report(part, now)
+    elif not rules.transfers_next(part):
+        part.failures += counted
+        rules.break_down(part, now, rules.happens(part, part.detection))
+        if part.recovers:
+            part.change = _next_time(part, times)
+    elif rules.happens(part, part.success):
+        rules.come_in(part)
+    else:
+        part.failures += counted
+        rules.report(part, now)
+
+
+@helper
 def _history(
-    plant: Plant,
-    crews: Crews,
-    most: tuple[int, int],
-    lives: Floats,
-    due: Floats,
-    winners: Words,
-    up: Words,
-    spare: tuple[Words, Words],
-    row: Outcome,
+    plant: Plant, crews: Crews, most: tuple[int, int], times: Floats, due: Floats, winners: Words, row: Outcome
 ) -> bool:
     """Run one history, and fill its row. False if it has too many events within the mission or the service life."""
-    parts, logic, standby, (duration, service_life, gap), _, curves, _ = plant
+    parts, logic, standby, (duration, service_life, gap), _, _, up, _ = plant
     standbys = standby.sources
-    (wanted, critical) = spare
     end = max(duration, service_life)
     small = len(up) == 1 and len(logic.gates) == 0
     following = len(logic.gates) > 0 and len(standbys) == 0  # each change goes through the gates as it happens
@@ -130,11 +143,11 @@ def _history(
         time = due[1]
         if after(time, now):
             if crews.head != NOBODY and crews.free:
-                repaired = send_crew(crews, parts, now)
+                repaired = rules.send_crew(crews, parts, now)
                 _schedule(due, winners, repaired, parts[repaired].change)
                 continue
             if len(standbys) and changed:
-                dispatch(parts, standby, wanted, logic, now)
+                dispatch(parts, standby, logic, now)
                 for source in standbys:
                     part = parts[source]
                     _schedule(due, winners, source, min(part.change, part.arrival))
@@ -165,9 +178,7 @@ def _history(
                 row.fleet_failures += not after(since, service_life)
                 if not after(since, end):
                     row.blamed += 1
-                    count = find_critical(parts, up, logic, critical)
-                    for place in range(count):
-                        parts[critical[place]].blame += 1 / count
+                    blame(plant, parts, 1.0)
             if after(time, end) and (working or judged or after(since, end)):
                 beyond += 1
                 if time == math.inf and math.isnan(failed_at):
@@ -180,21 +191,21 @@ def _history(
         events += 1
         counted = not after(now, service_life)
         part = parts[np.uint64(element)]  # type: ignore[index, unused-ignore]  # unsigned: no test for a negative one
-        if part.plain and part.health == SOUND:  # `advance`, cut short for a constant rate and no hidden failures
+        if part.plain and part.health == SOUND:  # `_advance`, cut short for a constant rate and no hidden failures
             part.failures += counted
             part.health = KNOWN
             fell = True
-            time = now + (part.repair_time * draw_exponential(part) if part.exponential else part.repair_time)
+            time = now + (part.repair_time * next_exponential(part) if part.exponential else part.repair_time)
         elif part.plain:
             part.replacements += counted
             part.health = SOUND
             rose = True
-            time = now + part.mean_life * draw_exponential(part)
+            time = now + part.mean_life * next_exponential(part)
         else:
             health = part.health
-            advance(part, now, counted, lives, curves)
+            _advance(part, now, counted, times)
             if part.crewed:
-                tell_crews(crews, parts, element, health)
+                rules.tell_crews(crews, parts, element, health)
             time = min(part.change, part.arrival)
             fell = fell or part.health != SOUND
             rose = rose or part.health == SOUND

@@ -1,6 +1,6 @@
 """The rare kernel's account of the failures that it has made likelier. `branches` explains the method.
 
-An element that is out has an open mark, and so has the mission itself: that is the root, which has the last place.
+An element that is out has an open mark, and so has the mission itself: that is the root, which has the first place.
 """
 
 import math
@@ -12,6 +12,7 @@ from rotawatt.solvers.records import Row
 from rotawatt.solvers.system.records import HIDDEN, KNOWN, NOBODY, QUEUED, SOUND, Part
 from rotawatt.solvers.system.resampled import interpolate
 from rotawatt.solvers.system.rules import after
+from rotawatt.solvers.system.stack import Branch, Mark, Marks
 from rotawatt.solvers.system.words import Words
 
 _SELDOM = 100.0  # a factor above which nature hardly ever has the failure
@@ -34,62 +35,23 @@ class Guide(NamedTuple):
     time_change: Floats  # `outages.time_change`: the clock by which a window's branches are spread
 
 
-class Mark:
-    """A failure, from its time until the element is back and the interruption, if any, is over or judged."""
-
-    open: bool
-    forced: bool  # whether this branch exists only for it
-    factor: float  # how many times as often as in nature the branches together have this failure
-    budget: float  # scales the branches that start from it
-    budget_left: float  # the budget that is left to it, now that younger marks have taken theirs
-    first: bool  # whether it follows on no element that is out
-    anchor: int  # the mark that it follows on; NOBODY for the root
-    row: int  # of the guide: that of its element, with those of its anchor, the anchor's anchor and so on
-    since: float  # the start of the window in which its branches start
-    until: float  # the end
-    early_power: float  # the last share u of the window has u**early_power of its branches
-    transfers: int  # those that it has started branches at
-    younger: int  # the next open mark in the order of their opening, or NOBODY
-    older: int  # the one before
-
-
 @helper
-def open_root(marks: Row[Mark], guide: Guide, end: float) -> None:
-    for element in range(len(marks) - 1):
-        marks[element].open = False
-    root = marks[len(marks) - 1]
-    root.open = True
+def open_root(root: Mark, guide: Guide, end: float) -> None:
+    """The fields that are not set here are always 0."""
+    root.element = NOBODY
     root.factor = 1.0
-    root.budget = guide.effort
-    root.budget_left = guide.effort
-    root.anchor = NOBODY
-    root.younger = NOBODY
-    root.older = NOBODY
-    root.row = 0
+    root.budget = root.budget_left = guide.effort
     root.transfers = 0
-    root.since = 0.0
     root.until = end
-    root.early_power = 1.0
 
 
 @helper
-def _youngest(marks: Row[Mark]) -> int:
-    place = len(marks) - 1
-    while marks[place].younger != NOBODY:
-        place = marks[place].younger
-    return place
-
-
-@helper
-def weigh(marks: Row[Mark]) -> float:
+def weigh(marks: Marks) -> float:
     """Set each mark's budget_left, and return the branch's weight."""
-    place = _youngest(marks)
     weight = 1.0
-    while place != NOBODY:
-        mark = marks[place]
+    for mark in marks[::-1]:
         mark.budget_left = mark.budget * weight
         weight /= mark.factor
-        place = mark.older
     return weight
 
 
@@ -122,12 +84,11 @@ def _density(mark: Mark, guide: Guide, now: float) -> float:
 
 
 @helper
-def branching_rate(marks: Row[Mark], guide: Guide, element: int, now: float, timed: bool) -> tuple[float, int]:
+def branching_rate(marks: Marks, guide: Guide, element: int, now: float, timed: bool) -> tuple[float, int]:
     """The branches in which `element` fails now, per hour if `timed`; and the mark that starts most of them."""
-    place = anchor = len(marks) - 1
+    anchor = 0
     total = most = 0.0
-    while place != NOBODY:
-        mark = marks[place]
+    for place, mark in enumerate(marks):
         amount = mark.budget_left * guide.shares[mark.row, element]
         if amount > 0:
             amount *= _density(mark, guide, now) if timed else 1 / (1 + mark.transfers)
@@ -135,7 +96,6 @@ def branching_rate(marks: Row[Mark], guide: Guide, element: int, now: float, tim
         if amount > most:
             most = amount
             anchor = place
-        place = mark.younger
     return total, anchor
 
 
@@ -155,14 +115,16 @@ def next_start(mark: Mark, guide: Guide, now: float, wait: float) -> float:
 
 
 @helper
-def open_mark(marks: Row[Mark], guide: Guide, element: int, anchor: int, factor: float, forced: bool) -> None:
+def open_mark(branch: Branch, guide: Guide, element: int, anchor: int, factor: float, forced: bool) -> None:
     """Note a failure. An element that fails again while its mark is open adds to that mark."""
-    mark = marks[element]
-    if not mark.open:
-        mark.older = _youngest(marks)
-        mark.younger = NOBODY
-        marks[mark.older].younger = element
-        mark.open = True
+    here, _, marks, _ = branch
+    place = 1
+    while place < here.marks and marks[place].element != element:
+        place += 1
+    mark = marks[place]
+    if place == here.marks:
+        here.marks += 1
+        mark.element = element
         mark.forced = False
         mark.factor = 1.0
         mark.anchor = anchor
@@ -174,7 +136,7 @@ def open_mark(marks: Row[Mark], guide: Guide, element: int, anchor: int, factor:
     mark.since = 0.0
     mark.until = 0.0
     mark.transfers = 0
-    weigh(marks)
+    weigh(marks[: here.marks])
 
 
 @helper
@@ -188,27 +150,34 @@ def _lingers(mark: Mark, guide: Guide) -> bool:
 
 
 @helper
-def close_marks(marks: Row[Mark], parts: Row[Part], guide: Guide) -> bool:
+def close_marks(branch: Branch, guide: Guide) -> bool:
     """Close the marks of elements that are back. False if the branch existed only for one of them."""
-    place = marks[len(parts)].younger
-    while place != NOBODY:
+    here, parts, marks, _ = branch
+    place = 1
+    while place < here.marks:
         mark = marks[place]
-        while not marks[mark.anchor].open:
-            mark.anchor = marks[mark.anchor].anchor
-        if parts[place].health != SOUND:
-            mark.row = guide.rows[marks[mark.anchor].row, place]
+        if parts[mark.element].health != SOUND:
+            mark.row = guide.rows[marks[mark.anchor].row, mark.element]
         elif _lingers(mark, guide):
             mark.row = 0
             mark.budget = _LINGERING
+        elif mark.forced:
+            return False
         else:
-            if mark.forced:
-                return False
-            mark.open = False
-            marks[mark.older].younger = mark.younger
-            if mark.younger != NOBODY:
-                marks[mark.younger].older = mark.older
-        place = mark.younger
+            _remove(marks[: here.marks], place)
+            here.marks -= 1
+            continue
+        place += 1
     return True
+
+
+@helper
+def _remove(marks: Marks, place: int) -> None:
+    """The younger marks move up, and those that followed on this one now follow on its anchor."""
+    anchor = marks[place].anchor
+    for other, mark in enumerate(marks[place + 1 :], place):
+        mark.anchor = anchor if mark.anchor == place else mark.anchor - (mark.anchor > place)
+        marks[other] = mark
 
 
 @helper
@@ -218,9 +187,8 @@ def forgets(part: Part) -> bool:
 
 
 @helper
-def _back_by(parts: Row[Part], element: int, now: float) -> float:
+def _back_by(parts: Row[Part], part: Part, now: float) -> float:
     """When an element that is out will be back, as far as that is known."""
-    part = parts[element]
     if part.health == HIDDEN:
         return part.change + part.repair_time
     if part.health == QUEUED:
@@ -234,43 +202,38 @@ def _back_by(parts: Row[Part], element: int, now: float) -> float:
 
 
 @helper
-def renew_windows(marks: Row[Mark], parts: Row[Part], guide: Guide, now: float, end: float) -> float:
+def renew_windows(marks: Marks, parts: Row[Part], guide: Guide, now: float, end: float) -> float:
     """Give a new window to each mark whose last is over: until it or an anchor is back. Returns the first one's end."""
-    place = marks[len(parts)].younger
     first = math.inf
-    while place != NOBODY:
-        mark = marks[place]
-        if not after(mark.until, now) and (parts[place].health != SOUND or mark.row == 0):
+    for mark in marks[1:]:
+        if not after(mark.until, now) and (parts[mark.element].health != SOUND or mark.row == 0):
             mark.since = now
             mark.until = end
-            member = place
+            member = mark
             repairs = 0.0
-            while member != len(parts):
-                if forgets(parts[member]):
-                    repairs += 1 / parts[member].repair_time
-                elif parts[member].health != SOUND:
-                    mark.until = min(mark.until, _back_by(parts, member, now))
-                member = marks[member].anchor
+            while member.element != NOBODY:
+                part = parts[member.element]
+                if forgets(part):
+                    repairs += 1 / part.repair_time
+                elif part.health != SOUND:
+                    mark.until = min(mark.until, _back_by(parts, part, now))
+                member = marks[member.anchor]
             mark.early_power = 1.0 if repairs else guide.early_power[mark.row]
             if repairs:
                 mark.until = min(mark.until, now + 1 / repairs)
         if after(mark.until, now):
             first = min(first, mark.until)
-        place = mark.younger
     return first
 
 
 @helper
-def credit(marks: Row[Mark], credits: Floats, amount: float) -> None:
+def credit(marks: Marks, credits: Floats, amount: float) -> None:
     """Add `amount` to each step of the guide that has led to the mark with the highest budget_left."""
-    root = len(marks) - 1
-    place = marks[root].younger
-    leader = root
-    while place != NOBODY:
-        if leader == root or marks[place].budget_left >= marks[leader].budget_left:
+    leader = 0
+    for place, mark in enumerate(marks):
+        if leader == 0 or mark.budget_left >= marks[leader].budget_left:
             leader = place
-        place = marks[place].younger
-    while leader != root:
-        anchor = marks[leader].anchor
-        credits[marks[anchor].row, leader] += amount
-        leader = anchor
+    while leader:
+        mark = marks[leader]
+        leader = mark.anchor
+        credits[marks[leader].row, mark.element] += amount

@@ -1,16 +1,12 @@
 """A system as the records that the kernels take."""
 
-from typing import cast
-
 import numpy as np
 
-from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.system.curve import POINTS, LifeCurve
-from rotawatt.model.system.outages import TIME, Solved
+from rotawatt.model.system.outages import Solved
 from rotawatt.model.system.sections import Element
-from rotawatt.model.system.system import Supply, System, crews_of, horizons
+from rotawatt.model.system.system import Supply, crews_of, horizons
 from rotawatt.solvers import records
-from rotawatt.solvers.system.records import NOBODY, Clock, Given, Part, Plant, Standby
+from rotawatt.solvers.system.records import NOBODY, Clock, Part, Plant, Standby
 from rotawatt.solvers.system.words import logic_of, matrix_of
 
 
@@ -19,66 +15,42 @@ def plant_of(supply: Supply, solved: Solved | None = None) -> Plant:
 
     Without `solved`, the times of its own histories are handed to the kernel.
     """
-    covered = supply.covered if isinstance(supply, System) else {}
     parts = records.zeros(Part, len(supply.elements))
     crews = crews_of(supply)
     covers: list[int] = []
-    tables: list[Floats] = []
-    outages: list[Floats] = []
+    tables = [np.zeros((3, 0))]
+    knots = 0
     converters = 0
     for number, (name, element) in enumerate(supply.elements.items()):
         part = parts[number]
         _describe(part, element, crews is not None)
-        law = solved.get(name) if solved else None
-        if isinstance(law, LifeCurve):
-            part.curve = len(tables)
-            tables.append(law.table)
-        elif law:
-            part.sample = len(outages)
-            outages.append(law.table())
+        part.converter = NOBODY
+        if solved and name in solved:
+            tables.append(solved[name].table)
+            part.knots_from = knots
+            part.knots_to = knots = knots + tables[-1].shape[1]
         elif element.converter and solved is None:
             part.converter = converters
-            part.recovers = element.recovers
             converters += 1
         part.covers_from = len(covers)
-        covers += covered.get(name, ())
+        covers += supply.covered.get(name, ())
         part.covers_to = len(covers)
     sources = np.flatnonzero([element.standby for element in supply.elements.values()]).astype(np.int64)
-    return Plant(
-        parts,
-        logic_of(supply.structure),
-        Standby(sources, matrix_of(covers, len(parts))),
-        Clock(*horizons(supply), supply.mission.tolerated_gap),
-        crews or 0,
-        np.array(tables, float).reshape(-1, 2, POINTS),
-        _stacked(outages),
-    )
+    wanted, up = matrix_of([0, 0], len(parts))
+    standby = Standby(sources, matrix_of(covers, len(parts)), wanted)
+    clock = Clock(*horizons(supply), supply.mission.tolerated_gap)
+    critical = np.zeros(len(parts), np.int64)
+    return Plant(parts, logic_of(supply.structure), standby, clock, crews or 0, np.hstack(tables), up, critical)
 
 
-def _stacked(tables: list[Floats]) -> Floats:
-    """Outage tables in one array. The shorter ones go on past their end, with no more hazard."""
-    size = max((table.shape[1] for table in tables), default=0)
-    stack = np.zeros((len(tables), 3, size))
-    for padded, table in zip(stack, tables, strict=True):
-        padded[:] = np.pad(table, [(0, 0), (0, size - table.shape[1])], "edge")
-        padded[TIME, table.shape[1] :] *= 2 + np.arange(size - table.shape[1])
-    return stack
-
-
-def fresh(plant: Plant) -> Plant:
-    """A copy for one call of a kernel to change."""
-    parts = cast(records.Row[Part], records.array(plant.parts).copy())
-    return plant._replace(parts=parts, logic=plant.logic._replace(gates=plant.logic.gates.copy()))
-
-
-def _describe(part: Given, element: Element, few_crews: bool) -> None:
+def _describe(part: Part, element: Element, few_crews: bool) -> None:
     part.mean_life = 1 / element.failure_rate if element.failure_rate else 0
     if weibull := element.weibull:
         part.wear_life = weibull.life
         part.wear_power = 1 / weibull.shape
         part.first_age = weibull.age
     part.probability = element.failure_probability or 0
-    part.converter = part.curve = part.sample = NOBODY
+    part.recovers = element.recovers
     part.repair_time = element.repair_time
     part.exponential = element.repair == "exponential"
     part.crewed = few_crews and element.repaired

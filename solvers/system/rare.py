@@ -1,6 +1,7 @@
 """Branching histories of a system, as a job that runs the kernel in chunks, and the trials that tune it."""
 
 import math
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -13,14 +14,15 @@ from rotawatt.model.system.weighted import COLUMNS, DOWNTIME, WeightedTally
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import LimitError
 from rotawatt.solvers import records
+from rotawatt.solvers.draws import Stream
 from rotawatt.solvers.system import branches
 from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.solvers.system.guide import Planner
-from rotawatt.solvers.system.marks import Guide, Mark
-from rotawatt.solvers.system.plant import fresh, plant_of
+from rotawatt.solvers.system.marks import Guide
+from rotawatt.solvers.system.plant import plant_of
 from rotawatt.solvers.system.records import Plant
 from rotawatt.solvers.system.scores import Scores
-from rotawatt.solvers.system.stack import Branch, Stack, Stream
+from rotawatt.solvers.system.stack import Mark, Stack, State
 
 _TRIAL_WORK = 5e5
 _MOST_STEPS = 20 * limits.BRANCHING_STEPS
@@ -75,28 +77,23 @@ class BranchingHistories:
 
     def __call__(self, first: int, count: int) -> WeightedTally:
         scores = self.run(first, count)
-        return WeightedTally.of(scores.rows, scores.curve[:, 1:], scores.blame[:, 1:])
+        return WeightedTally.of(scores.rows, scores.curve[:, 1:], scores.blame)
 
     def run(self, first: int, count: int, learning: bool = False) -> Scores:
         """The scores of histories `first` to `first + count - 1`; with `learning`, also the guide's credits."""
         credits = np.zeros((DOWNTIME + 1 if learning else 0, *self.guide.shares.shape))
-        sums = np.zeros((101, 3)), np.zeros((len(self.plant.parts), 4))
+        sums = np.zeros((101, 3)), np.zeros((len(self.plant.parts), 3))
         scores = Scores(np.zeros((count, len(COLUMNS))), *sums, credits, np.zeros(2, np.int64))
-        if not branches.simulate(
-            fresh(self.plant), self.guide, self._stack(), np.uint64(self.seed), first, _MOST_STEPS, scores
-        ):
+        plant = deepcopy(self.plant)
+        if not branches.simulate(plant, self.guide, self._stack(), np.uint64(self.seed), first, _MOST_STEPS, scores):
             most = f"{limits.FORCED_FAILURES} failures in a row, or {_MOST_STEPS:,} steps"
             raise LimitError(f"a history's branches have more than {most}", "use --method fast")
         return scores
 
     def _stack(self) -> Stack:
         depth = limits.FORCED_FAILURES + 1
-        count = len(self.plant.parts)
-        words = self.plant.logic.paths.shape[1]
         given = records.array(self.plant.parts)
-        parts = np.zeros((depth, count), given.dtype)
+        parts: Any = np.zeros((depth, len(given)), given.dtype)
         parts[0] = given
-        marks = records.array(records.zeros(Mark, depth * (count + 1))).reshape(depth, -1)
-        up, wanted, critical = (np.zeros(size, np.int64) for size in (words, words, count))
-        stream = records.zeros(Stream)[0]
-        return Stack(records.zeros(Branch, depth), cast(Any, parts), cast(Any, marks), stream, up, wanted, critical)
+        marks: Any = records.array(records.zeros(Mark, depth * (len(given) + 1))).reshape(depth, -1)
+        return Stack(records.zeros(State, depth), parts, marks, records.zeros(cast(Any, Stream))[0])

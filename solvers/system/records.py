@@ -13,8 +13,8 @@ SERVING, WAITING, STARTING = range(3)  # its duty
 NOBODY = -1
 
 
-class Given:
-    """An element as the system file gives it."""
+class Part:
+    """An element as the system file gives it and, from `key` on, how it stands in a history."""
 
     mean_life: float  # 1 / failure_rate; 0 without one
     wear_life: float  # the Weibull scale; 0 without wear
@@ -29,8 +29,8 @@ class Given:
     longest: float
     success: float  # the probability that a transfer succeeds
     converter: int  # its row among a history's converter times, or NOBODY
-    curve: int  # its row of `Plant.curves`, or NOBODY
-    sample: int  # its row of `Plant.outages`, or NOBODY
+    knots_from: int  # its columns of `Plant.tables`, from this one
+    knots_to: int  # to before this one
     covers_from: int  # its rows of `Standby.covers`, from this one
     covers_to: int  # to before this one
     exponential: bool  # whether `repair_time` is the mean of an exponential time
@@ -40,13 +40,9 @@ class Given:
     recovers: bool  # a converter with its own maintenance: its times are its outages' starts and ends, not lives
     plain: bool  # a constant rate, always on, and repaired without delay
 
-
-class Part(Given):
-    """An element, and how it stands in a history."""
-
     key: np.uint64  # of its draws
-    drawn: int  # how many it has taken
-    renewals: int  # how often it has been replaced
+    drawn: int  # the number of its last draw
+    taken: int  # how many of its converter's times it has used
     health: int  # SOUND, HIDDEN, QUEUED or KNOWN
     duty: int  # SERVING, WAITING or STARTING
     change: float  # the time of its next failure, inspection or repair
@@ -95,15 +91,17 @@ class Standby(NamedTuple):
 
     sources: Words
     covers: Words  # the rows of `System.covered`
+    wanted: Words  # room for `dispatch`
 
 
 class Plant(NamedTuple):
-    """A whole system. A kernel changes `parts` and `logic`, so each call needs its own."""
+    """A whole system. A kernel changes it, so each call needs a copy of its own."""
 
     parts: Row[Part]
     logic: Logic
     standby: Standby
     clock: Clock
     crews: int
-    curves: Floats  # by converter: the `LifeCurve.table` that stands in for its histories
-    outages: Floats  # by converter that recovers: the `OutageSample.table` that does
+    tables: Floats  # side by side: the `table` of each converter's `LifeCurve` or, if it recovers, `OutageSample`
+    up: Words  # room for the elements that serve
+    critical: Words  # for `blame`

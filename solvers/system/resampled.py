@@ -1,4 +1,4 @@
-"""A converter in the rare kernel: its outages come from its `OutageSample.table`."""
+"""A converter in the rare kernel: its lives or its outages come from its part of `Plant.tables`."""
 
 import math
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.system.outages import HAZARD, LENGTH, TIME
+from rotawatt.solvers.draws import next_exponential
 from rotawatt.solvers.jit import helper
+from rotawatt.solvers.system.records import Part
 
 
 @helper
@@ -24,17 +26,30 @@ def interpolate(knots: Floats, heights: Floats, value: float) -> tuple[float, fl
 
 
 @helper
-def outage_rate(table: Floats, now: float) -> float:
-    return interpolate(table[TIME], table[HAZARD], now)[1]
+def converter_rate(tables: Floats, part: Part, now: float) -> float:
+    """The rate at which a converter that is up goes out. A life's table holds logarithms."""
+    knots = slice(part.knots_from, part.knots_to)
+    times, hazards = tables[TIME, knots], tables[HAZARD, knots]
+    if part.recovers:
+        return interpolate(times, hazards, now)[1]
+    age = now - part.born
+    if age <= 0:
+        return 0.0
+    height, slope = interpolate(times, hazards, math.log(age))
+    return math.exp(height) * slope / age
 
 
 @helper
-def next_outage(table: Floats, now: float, wait: float) -> float:
-    """When a converter that is up at `now` goes out, given an exponential draw."""
-    hazard = interpolate(table[TIME], table[HAZARD], now)[0] + wait
-    return max(now, interpolate(table[HAZARD], table[TIME], hazard)[0]) if hazard < table[HAZARD, -1] else math.inf
+def next_outage(tables: Floats, part: Part, now: float) -> float:
+    """When a converter goes out that is new, or back, at `now`."""
+    knots = slice(part.knots_from, part.knots_to)
+    times, hazards = tables[TIME, knots], tables[HAZARD, knots]
+    if not part.recovers:
+        return now + math.exp(interpolate(hazards, times, math.log(next_exponential(part)))[0])
+    hazard = interpolate(times, hazards, now)[0] + next_exponential(part)
+    return max(now, interpolate(hazards, times, hazard)[0]) if hazard < hazards[-1] else math.inf
 
 
 @helper
-def outage_length(table: Floats, now: float) -> float:
-    return float(table[LENGTH, _piece(table[TIME], now)])
+def outage_length(tables: Floats, part: Part, now: float) -> float:
+    return float(tables[LENGTH, part.knots_from + _piece(tables[TIME, part.knots_from : part.knots_to], now)])

@@ -7,9 +7,8 @@ import math
 
 import numpy as np
 
-from rotawatt.model.figures.lifetimes import Floats
-from rotawatt.model.system.ties import TIE
-from rotawatt.solvers.draws import exponential, uniform
+from rotawatt.model.system import ties
+from rotawatt.solvers.draws import branch, next_exponential, next_uniform
 from rotawatt.solvers.jit import helper, inlined
 from rotawatt.solvers.records import Row
 from rotawatt.solvers.system.records import (
@@ -24,32 +23,19 @@ from rotawatt.solvers.system.records import (
     Crews,
     Part,
 )
-from rotawatt.solvers.system.resampled import interpolate
+
+after = inlined(ties.after)
 
 
 @inlined
-def after(time: float, other: float) -> bool:
-    """Whether `time` is a later instant than `other`, and not one that only rounding has moved."""
-    return time > other * (1 + TIE)
-
-
-@helper
-def draw_uniform(part: Part) -> float:
-    """The element's next draw, uniform between 0 and 1."""
-    part.drawn += 1
-    return uniform(part.key, part.drawn - 1)
-
-
-@inlined
-def draw_exponential(part: Part) -> float:
-    """The element's next draw, exponential with mean 1."""
-    part.drawn += 1
-    return exponential(part.key, part.drawn - 1)
+def start_draws(part: Part, history: np.uint64, element: int) -> None:
+    part.key = branch(history, element)
+    part.drawn = -1
 
 
 @helper
 def happens(part: Part, probability: float) -> bool:
-    return probability == 1 or draw_uniform(part) < probability
+    return probability == 1 or next_uniform(part) < probability
 
 
 @inlined
@@ -64,41 +50,27 @@ def transfers_next(part: Part) -> bool:
 
 
 @helper
-def _converter_time(part: Part, place: int, times: Floats) -> float:
-    return float(times[part.converter, place]) if place < times.shape[1] else math.inf
-
-
-@helper
-def _life(part: Part, age: float, times: Floats, curves: Floats) -> float:
+def _life(part: Part, age: float) -> float:
     life = math.inf
-    if part.converter != NOBODY:
-        life = _converter_time(part, part.renewals, times)
-    if part.curve != NOBODY:
-        curve = curves[part.curve]
-        life = math.exp(interpolate(curve[1], curve[0], math.log(draw_exponential(part)))[0])
-    if part.probability > 0 and draw_uniform(part) < part.probability:
+    if part.probability > 0 and next_uniform(part) < part.probability:
         life = 0.0
     if part.mean_life > 0:
-        life = part.mean_life * draw_exponential(part)
+        life = part.mean_life * next_exponential(part)
     if part.wear_life > 0:
         survived = (age / part.wear_life) ** (1 / part.wear_power) if age else 0.0
-        life = min(life, max(0.0, part.wear_life * (survived + draw_exponential(part)) ** part.wear_power - age))
+        life = min(life, max(0.0, part.wear_life * (survived + next_exponential(part)) ** part.wear_power - age))
     return life
 
 
 @helper
-def renew(part: Part, now: float, times: Floats, curves: Floats) -> None:
-    """Put a new element in place. `times` holds this history's converter lives and outages."""
-    age = part.first_age if part.renewals == 0 else 0.0
+def renew(part: Part, now: float, age: float, outage: float) -> None:
+    """Put an element of this `age` in place. `outage` is when its converter goes out; inf if it is none."""
     part.health = SOUND
     part.duty = SERVING
     part.arrival = math.inf
     part.born = now - age
     part.work = 0.0
-    if part.recovers:
-        part.change = _converter_time(part, 2 * part.renewals, times)
-    else:
-        part.change = now + _life(part, age, times, curves)
+    part.change = min(outage, now + _life(part, age))
     if part.standby:
         rest(part, now)
 
@@ -111,24 +83,31 @@ def rest(part: Part, now: float) -> None:
     if part.rests and part.health == SOUND:
         part.paused = now
         part.left = part.change - now
-        part.change = now + draw_exponential(part) / part.waiting_rate if part.waiting_rate > 0 else math.inf
+        part.change = now + next_exponential(part) / part.waiting_rate if part.waiting_rate > 0 else math.inf
 
 
 @helper
 def call(part: Part, now: float) -> None:
     """Start a standby source's transfer."""
     spread = part.longest - part.shortest
-    part.duty, part.arrival = STARTING, now + (part.shortest + (spread * draw_uniform(part) if spread > 0 else 0.0))
+    part.duty, part.arrival = STARTING, now + (part.shortest + (spread * next_uniform(part) if spread > 0 else 0.0))
     if part.rests and part.health == SOUND:
         part.change = now + part.left
         part.born += now - part.paused
 
 
 @helper
+def come_in(part: Part) -> None:
+    """Its transfer has succeeded."""
+    part.duty = SERVING
+    part.arrival = math.inf
+
+
+@helper
 def _start_repair(part: Part, now: float) -> None:
     work = part.work
     if work == 0:
-        work = part.repair_time * draw_exponential(part) if part.exponential else part.repair_time
+        work = part.repair_time * next_exponential(part) if part.exponential else part.repair_time
     part.health = KNOWN
     part.change = now + work
 
@@ -153,32 +132,7 @@ def break_down(part: Part, now: float, detected: bool) -> None:
         report(part, now)
     else:
         part.health = HIDDEN
-        part.change = (np.floor(now * (1 + TIE) / part.inspection) + 1) * part.inspection
-
-
-@helper
-def advance(part: Part, now: float, counted: bool, times: Floats, curves: Floats) -> None:
-    """Let the element's next event happen, and draw the one after."""
-    if transfers_next(part):
-        if part.health == SOUND and happens(part, part.success):
-            part.duty = SERVING
-            part.arrival = math.inf
-        else:
-            if counted and part.health == SOUND:
-                part.failures += 1
-            report(part, now)
-    elif part.health == SOUND:
-        part.failures += counted
-        break_down(part, now, happens(part, part.detection))
-        if part.recovers:
-            part.change = _converter_time(part, 2 * part.renewals + 1, times)
-    elif part.health == HIDDEN:
-        report(part, now)
-    else:
-        if counted and not part.recovers:
-            part.replacements += 1
-        part.renewals += 1
-        renew(part, now, times, curves)
+        part.change = (np.floor(now * (1 + ties.TIE) / part.inspection) + 1) * part.inspection
 
 
 @helper

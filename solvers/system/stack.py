@@ -1,20 +1,39 @@
 """What the rare kernel keeps of a history and its running branches."""
 
+from collections.abc import MutableSequence
 from typing import NamedTuple
 
-import numpy as np
-
+from rotawatt.solvers.draws import Stream
+from rotawatt.solvers.jit import merged
 from rotawatt.solvers.records import Row
-from rotawatt.solvers.system.marks import Mark
 from rotawatt.solvers.system.records import Crews, Part
-from rotawatt.solvers.system.words import Words
 
 TIMED, TRANSFER, FROM_THE_START = range(3)  # the ways to fail
 GOES_ON, ENDS = -1, -2  # what a step returns, unless it is the element that fails in a new branch
 UNDECIDED = -1
 
 
-class Branch:
+class Mark:
+    """A failure, from its time until the element is back and the interruption, if any, is over or judged."""
+
+    element: int  # NOBODY for the root
+    forced: bool  # whether this branch exists only for it
+    factor: float  # how many times as often as in nature the branches together have this failure
+    budget: float  # scales the branches that start from it
+    budget_left: float  # the budget that is left to it, now that younger marks have taken theirs
+    first: bool  # whether it follows on no element that is out
+    anchor: int  # the place of the mark that it follows on
+    row: int  # of the guide: that of its element, with those of its anchor, the anchor's anchor and so on
+    since: float  # the start of the window in which its branches start
+    until: float  # the end
+    early_power: float  # the last share u of the window has u**early_power of its branches
+    transfers: int  # those that it has started branches at
+
+
+Marks = MutableSequence[Mark]
+
+
+class State:
     """How a branch stands, apart from its elements."""
 
     now: float
@@ -25,23 +44,28 @@ class Branch:
     changed: bool  # whether an element has changed since the standby sources were last dispatched
     way: int  # in which the element of its newest branch fails
     pending: int  # the branches that have yet to start at the present transfer or trial, or UNDECIDED
+    marks: int  # how many are open
     crews: Crews
 
 
-class Stream:
-    """A history's draws for its branching."""
+class Branch(NamedTuple):
+    """A history, or a copy that has branched off."""
 
-    key: np.uint64
-    drawn: int
+    state: State
+    parts: Row[Part]
+    marks: Marks  # the open ones, in the order of their opening, and then room for more
+    stream: Stream  # the history's draws for its branching
 
 
 class Stack(NamedTuple):
-    """A history, its running branch, the running branch of that, and so on. Each has a row of `parts` and `marks`."""
+    """The fields of a history, of its running branch, of the running branch of that, and so on."""
 
-    branches: Row[Branch]
+    states: Row[State]
     parts: Row[Row[Part]]
-    marks: Row[Row[Mark]]
+    marks: Row[Marks]
     stream: Stream
-    up: Words  # room for the elements that serve
-    wanted: Words  # for `dispatch`
-    critical: Words  # for `find_critical`
+
+
+@merged  # no helper can return a view
+def branch_at(stack: Stack, level: int) -> Branch:
+    return Branch(stack.states[level], stack.parts[level], stack.marks[level], stack.stream)

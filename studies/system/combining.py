@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from rotawatt.model.figures.estimate import Estimate
-from rotawatt.model.system.result import SystemResult
+from rotawatt.model.system.result import MISSION_MEANS, SystemResult
 from rotawatt.model.system.system import any_recovers
 
-MEANS = ("unavailability", "interruptions", "interruption_length", "failures", "fleet_failures")
+MEANS = (*MISSION_MEANS, "fleet_failures")
 COUNTS = ("failures", "replacements")
 
 

@@ -4,6 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.sampling import Sampling
@@ -12,17 +15,16 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.system.curve import LifeCurve
 from rotawatt.model.system.outages import OutageSample, Solved
 from rotawatt.model.system.result import SystemResult
-from rotawatt.model.system.stand_in import StandIn, crowded
+from rotawatt.model.system.stand_in import crowded, stand_in
 from rotawatt.model.system.system import Supply, System, horizons, over
-from rotawatt.model.system.tally import capped
 from rotawatt.model.values.errors import MethodError, located, shown
 from rotawatt.solvers.system.exact import Curves
 from rotawatt.studies.running.budget import RUN, Budget
 from rotawatt.studies.system import curves as system_curves
 from rotawatt.studies.system import outages
+from rotawatt.studies.system.combining import MEANS
 
 _FIGURES = {"outages": "interruptions"}  # a converter's figures that a system calls otherwise
-_COUNTS = ("unreliability", "unavailability", "interruptions", "failures", "fleet_failures")
 _EFFORT = 4  # of all converters together, by default
 _RUNS_AN_EFFORT = 2500
 
@@ -112,10 +114,9 @@ class SolvedConverters:
         for number, names in enumerate(sharing.values()):
             elements = [self._supply.elements[name] for name in names]
             with located(f"elements.{names[0]}.converter"):
-                drawn = outages.draw(elements, solved[names[0]], self._sampling.seed + number, self._effort)
+                drawn = outages.draw(elements, solved[names[0]], (self._sampling.seed + number) % 2**64, self._effort)
             for name, one in zip(names, drawn, strict=False):
-                found[name] = one.sample
-                spreads[name] = one.spread
+                found[name], spreads[name] = one
         return found, spreads
 
     def with_stand_ins(self, end: float) -> tuple[Supply, dict[str, float]]:
@@ -126,13 +127,12 @@ class SolvedConverters:
             raise MethodError(why, "use --method auto")
         if not isinstance(supply, System):
             return supply, {}
-        stand_ins = {}
+        elements, spreads = dict(supply.elements), {}
         for name, element in supply.elements.items():
             if element.recovers:
                 with located(f"elements.{name}.converter"):
-                    stand_ins[name] = StandIn.of(element, self._solved(name, end))
-        elements = supply.elements | {name: one.element for name, one in stand_ins.items()}
-        return supply.model_copy(update={"elements": elements}), {name: one.spread for name, one in stand_ins.items()}
+                    elements[name], spreads[name] = stand_in(element, self._solved(name, end))
+        return supply.model_copy(update={"elements": elements}), spreads
 
     def widened(self, result: SystemResult, spreads: Mapping[str, float]) -> SystemResult:
         """`result`, as that of the system itself, whose converters are known only within these `spreads`.
@@ -145,21 +145,20 @@ class SolvedConverters:
             return replace(result, system=self._supply)
         each = {name: spreads.get(name, 0.0) for name in elements}
         factor = math.exp(min(200.0, self._supply.structure.worst_cut(list(each.values()), sum)))
-        figures = {name: _wider(getattr(result, name), factor) for name in (*_COUNTS, "interruption_length")}
-        for name in ("unreliability", "unavailability"):
-            figures[name] = (share := figures[name]) and capped(share)
-        points = None if result.points is None else result.points * [1, 1, 1 / factor, factor]
+        figures: dict[str, Any] = {name: _wider(getattr(result, name), factor) for name in MEANS}
+        figures |= {name: _wider(getattr(result, name), factor, 1) for name in ("unreliability", "unavailability")}
+        points = result.points
         if points is not None:
-            points[:, 1:] = points[:, 1:].clip(max=1)
+            points = np.minimum(points * [1, 1, 1 / factor, factor], [math.inf, 1, 1, 1])
         ranking = [
             row._replace(
                 failures=_wider(row.failures, math.exp(each[row.element])),
-                probability=(chance := _wider(row.probability, math.exp(each[row.element]))) and capped(chance),
+                probability=_wider(row.probability, math.exp(each[row.element]), 1),
                 replacements=None if elements[row.element].recovers else row.replacements,
             )
             for row in result.ranking
         ]
-        return replace(result, system=self._supply, points=points, ranking=ranking, **figures)  # type: ignore[arg-type]
+        return replace(result, system=self._supply, points=points, ranking=ranking, **figures)
 
     def reported(self, result: SystemResult) -> SystemResult:
         """`result`, with the doubts and the notes that come from the converters that it rests on."""
@@ -195,5 +194,5 @@ class SolvedConverters:
         return self._results[scenario, end]
 
 
-def _wider(figure: Estimate | None, factor: float) -> Estimate | None:
-    return figure and Estimate(figure.value, figure.low / factor, figure.high * factor)
+def _wider(figure: Estimate | None, factor: float, most: float = math.inf) -> Estimate | None:
+    return figure and Estimate(figure.value, figure.low / factor, min(most, figure.high * factor))

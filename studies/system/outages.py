@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,23 +20,14 @@ _MOST_ROWS = 300_000
 _STEPS = 1.5e6  # of the converter's kernel, at most, at an effort of 1
 _RARE_STEPS = 1000  # that an outage from the rare engine takes, at best
 _FIRST_HISTORIES = 200
-_CLOSE = (
-    0.05  # a misfit, beyond the converter's own intervals, within which plain histories have shown the long outages
-)
+_CLOSE = 0.05  # a misfit, beyond the converter's own intervals, within which plain histories show the long outages
 
 
-class Drawn(NamedTuple):
-    """`spread` is the logarithm of the factor by which the sample may put a system's figure off."""
-
-    sample: OutageSample
-    spread: float
-
-
-def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> list[Drawn]:
+def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> list[tuple[OutageSample, float]]:
     """An independent sample for each of the `elements`, which have one converter. None if it never goes out.
 
     A sample gives the times and the lengths. Their number is set to that of the `solved` converter, whose time down
-    then checks the sample's.
+    then checks the sample's. With each comes the logarithm of the factor by which it may put a system's figure off.
     """
     outages, _ = outages_and_unavailability(solved)
     if not outages.value:
@@ -58,7 +48,7 @@ def draw(elements: list[Element], solved: Result, seed: int, effort: float) -> l
         sample = OutageSample(starts[kept], lasting[kept], shares[kept], horizon)
         covered = 2 * dropouts(solved) * element.dropout_length / horizon  # outages within a dropout are counted apart
         noise = Z / math.sqrt(_effective(shares))
-        found.append(Drawn(sample, max(spread(outages), misfit, noise) + covered))
+        found.append((sample, max(spread(outages), misfit, noise) + covered))
     return found
 
 

@@ -17,7 +17,7 @@ from rotawatt.model.values import limits
 from rotawatt.model.values.errors import STOPS, InputError, LimitError, MethodError, suggest, why_stopped
 from rotawatt.model.values.spec import checked, key_name, whole
 from rotawatt.solvers.system import events, repaired
-from rotawatt.solvers.system.build import build, build_quickly
+from rotawatt.solvers.system.build import build
 from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.solvers.system.exact import solve
 from rotawatt.studies.system.combining import COUNTS, MEANS, improved, with_means
@@ -149,7 +149,8 @@ class _Work:
             if self.cut_sets:
                 self.diagram = build(system.structure, "leave out --cut-sets")
             elif self.method != "fast":
-                self.diagram = build_quickly(system.structure)
+                with suppress(LimitError):
+                    self.diagram = build(system.structure, quickly=True)
             return self._sampled()
         if exact and (obstacle := repaired.obstacle(system)):
             raise MethodError(f"the exact method cannot serve this system: {obstacle}", "use --method auto")

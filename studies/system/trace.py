@@ -12,6 +12,7 @@ from rotawatt.model.system.ties import TIE
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.values.spec import checked, whole
+from rotawatt.solvers.chunks import spans
 from rotawatt.studies.system.run import check_system
 
 
@@ -62,8 +63,8 @@ def first_failed_system(system: Supply, *, seed: int = 0, runs: int | None = Non
 
     check_system(system, simulated=True)
     job, most, chunk = plan(system, Sampling(runs, seed))
-    for first in range(0, most, chunk):
-        times = job.first_failures(first, min(chunk, most - first))
+    for first, count in spans(most, chunk):
+        times = job.run(first, count)[0]["first_failure"]
         if (failed := np.flatnonzero(times <= job.plant.clock.duration * (1 + TIE))).size:
             return trace_system(system, seed=seed, run=first + int(failed[0]))
     raise InputError(f"the system failed in none of the first {counted(most, 'history')}; search more with --runs")

@@ -188,6 +188,15 @@ def test_a_sampled_converters_interval_and_doubt_travel(monkeypatch, method, lab
     assert result.to_dict()["doubtful"]
 
 
+def test_the_largest_seed_serves_several_converters():
+    """Each is down for the share λ / (λ + μ) of the time, and they are independent."""
+    rates = {"a": 1e-4, "b": 2e-4}
+    upkeep = {"repair_time": 10, "repair": "exponential"}
+    shelves = {name: {"converter": converter(1, 0, 0, rate, maintenance=upkeep)} for name, rate in rates.items()}
+    found = run_system(make("a or b", 20_000, **shelves), "rare", runs=500, seed=2**64 - 1)
+    assert_agrees(found.unavailability, math.prod(rate / (rate + 0.1) for rate in rates.values()))
+
+
 def solved_in(monkeypatch, system, **how):
     """The scenario and the effort of each converter that is solved."""
     calls, solve = [], system_curves.solve

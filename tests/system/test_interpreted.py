@@ -12,7 +12,7 @@ FIGURES = """
 import networkx as nx
 from system_support import alike, bridge, make, random_system
 from rotawatt import run_system, survivability
-from rotawatt.solvers.system.build import build_quickly
+from rotawatt.solvers.system.build import build
 from rotawatt.solvers.system.fast import Histories
 from rotawatt.solvers.system.guide import Planner
 from rotawatt.solvers.system.plant import plant_of
@@ -23,7 +23,7 @@ wide = make(f"68 of ({', '.join(names)})", 100, **alike(names, {"mtbf": 3000, "r
 figures = [run_system(bridge(reliability=0.9), cut_sets=True).cut_sets.count]
 for system in (wide, *(random_system(seed, maintained=True) for seed in range(8))):
     figures += Histories.of(system, 1)(0, 5).totals.tolist()
-    job = BranchingHistories(plant_of(system, {}), Planner(system, {}, build_quickly(system.structure)).guide(1.0), 1)
+    job = BranchingHistories(plant_of(system, {}), Planner(system, {}, build(system.structure)).guide(1.0), 1)
     figures += job.run(0, 3).rows.ravel().tolist()
 for method in ("exact", "fast"):
     found = survivability(nx.path_graph(4), 0, 2, method=method, runs=50, require=0.5)

@@ -53,7 +53,7 @@ def test_simpy_and_the_kernel_give_the_same_history(seed):
         for column, events in enumerate((["failure", "hidden_failure"], ["repair"])):
             found = within[within.event.isin(events)].element.value_counts()
             counts[:, column] += found.reindex(list(system.elements), fill_value=0)
-    assert (sums[:, [0, 2]] == counts).all()
+    assert (sums[:, [3, 5]] == counts).all()
 
 
 def test_a_pair_with_exponential_repair():
