@@ -5,6 +5,7 @@ from itertools import product
 
 from rotawatt.model import keys, stress
 from rotawatt.model.modes import OTHER_LOSSES, Mode, mode_table, own_stress
+from rotawatt.model.sections.modes import HEAT_KEYS
 from rotawatt.model.sections.rotation import Rotation
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import limits
@@ -186,10 +187,7 @@ def _heat_is_sane(scenario: Tables, mode: Mode, degrees: float) -> None:
         return
     table = _table_of(scenario, mode)
     values = keys.given(scenario)
-    name = next(
-        (name for field in ("halves_every", "activation_energy") if (name := f"{table}.{field}") in values),
-        "channel.activation_energy",
-    )
+    name = next((name for field in HEAT_KEYS if (name := f"{table}.{field}") in values), "channel.activation_energy")
     raise InputError(
         f"{name} = {values[name]:g}: at these temperatures it changes the {'life' if mode.ageing else 'rate'} more "
         "than 1e15-fold; energies are in eV, and temperatures are in °C"

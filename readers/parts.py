@@ -5,7 +5,7 @@ from typing import Any
 
 from rotawatt.model.figures.summary import counted
 from rotawatt.model.keys import ANY_NAME, keys
-from rotawatt.model.sections.modes import RATE_KEYS, ModeSpec
+from rotawatt.model.sections.modes import LIFE_KEYS, RATE_KEYS, ModeSpec
 from rotawatt.model.values import limits, units
 from rotawatt.model.values.about import STRUCTURE
 from rotawatt.model.values.errors import located, suggest
@@ -32,7 +32,7 @@ _HEADINGS = {name: name.replace("_", " ") for name in _KEYS} | {
     "reference_temperature": "reference( temperature)?|rated temperature",
     "aside": "#|(part )?(no|number)|m?pn|(unit )?(price|cost)|(sub)?total.*",
 }
-_LIVES = ("life", "b10", "l10", "law")
+_LIVES = (*LIFE_KEYS, "law")
 
 
 def load_parts(path: FileName) -> dict[str, ModeSpec]:

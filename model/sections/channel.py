@@ -108,6 +108,7 @@ class ChannelSpec(Spec):
         better=LESS,
         usual=(0.2, 1),
         basic=True,
+        chosen=False,
     )
     activation_energy: Energy = key(
         "activation energy", ACTIVATION, "Of the Arrhenius law.", 0.0, usual=(0.3, 0.9), basic=True
@@ -121,6 +122,7 @@ class ChannelSpec(Spec):
         usual=(25, 50),
         basic=True,
         stated=True,
+        restated=True,
     )
     ambient: Celsius = key(
         "ambient temperature",
@@ -151,10 +153,24 @@ class ChannelSpec(Spec):
         per_channel=True,
     )
     imbalance_heating: Annotated[float, ranged(0, 1000, units.kelvin, "K")] = key(
-        "heating per unit of offset", WARMING, "Per unit of offset.", 0.0, better=LESS, usual=(10, 60), basic=True
+        "heating per unit of offset",
+        WARMING,
+        "Per unit of offset.",
+        0.0,
+        better=LESS,
+        usual=(10, 60),
+        basic=True,
+        chosen=False,
     )
     rating: Watts | None = key(
-        "rating of a channel", POWER, "The power of one channel.", None, better=MORE, usual=(300, 6000), basic=True
+        "rating of a channel",
+        POWER,
+        "The power of one channel.",
+        None,
+        better=MORE,
+        usual=(300, 6000),
+        basic=True,
+        restated=True,
     )
     age: Ages = key(
         "age at the start",
@@ -163,6 +179,7 @@ class ChannelSpec(Spec):
         0.0,
         usual=(0, 40_000),
         per_channel=True,
+        safer=LESS,
     )
     derating: _Derating = key(
         "derating",

@@ -57,6 +57,7 @@ class ConverterSpec(Spec):
         None,
         better=LESS,
         basic=True,
+        restated=True,
     )
     need: Annotated[Literal["fixed", "load"], Choice] = key(
         "channels that must be on",

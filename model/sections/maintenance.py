@@ -101,6 +101,7 @@ class MaintenanceSpec(Spec):
         "A visit also renews channels with at least these hours on.",
         math.inf,
         usual=(20_000, 90_000),
+        safer=LESS,
     )
     detection: Probability = key(
         "share of failures noticed at once",
@@ -119,6 +120,7 @@ class MaintenanceSpec(Spec):
         "At each multiple, every spare is started and stopped.",
         math.inf,
         usual=(168, 4380),
+        safer=LESS,
     )
 
     @property

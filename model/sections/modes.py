@@ -39,7 +39,9 @@ _Law = Annotated[
 _LIFE: dict[str, Any] = {"better": MORE, "usual": (30_000, 300_000), "per_channel": True, "stand_ins": B10_LIVES}
 
 RATE_KEYS = ("failure_rate", "mtbf")
-_LAWS_OF_HEAT = (("activation_energy",), ("halves_every",))
+LIFE_KEYS = ("life", *(one.name for one in B10_LIVES))
+HEAT_KEYS = ("halves_every", "activation_energy")
+_LAWS_OF_HEAT = tuple((name,) for name in HEAT_KEYS)
 _Halving = Annotated[float, ranged(1, 1000, units.kelvin, "K")]
 
 
@@ -84,7 +86,7 @@ class _Weibull(Spec):
 
     def _changed(self, changes: Mapping[str, Any]) -> Self:
         typed = self.typed_as("life")
-        if typed != "life" and self.b10 and changes.get("shape") and {"life", "b10", "l10"}.isdisjoint(changes):
+        if typed != "life" and self.b10 and changes.get("shape") and changes.keys().isdisjoint(LIFE_KEYS):
             changes = {**changes, typed: self.b10}
         return super()._changed(changes)
 
@@ -111,7 +113,7 @@ class ModeSpec(_Weibull):
     """One named way in which a channel fails: at a constant rate, by a Weibull life, or by any other law."""
 
     OWNER: ClassVar = "{name}"
-    RIVALS: ClassVar = (_LAWS_OF_HEAT, (RATE_KEYS, ("life", "b10", "l10", "shape"), ("law",)))
+    RIVALS: ClassVar = (_LAWS_OF_HEAT, (RATE_KEYS, (*LIFE_KEYS, "shape"), ("law",)))
 
     failure_rate: Rates | None = key(
         "failure rate",
@@ -148,9 +150,13 @@ class ModeSpec(_Weibull):
     per_start: Span = _per_start()
     activation_energy: Energy | None = _activation_energy("activation energy")
     halves_every: _Halving | None = _halves_every()
-    reference_temperature: Celsius | None = _own("temperature at which its figure holds", TEMPERATURE, MORE, (25, 60))
+    reference_temperature: Celsius | None = _own(
+        "temperature at which its figure holds", TEMPERATURE, MORE, (25, 60), restated=True
+    )
     self_heating: Warmings | None = _own("self-heating at full load", WARMING, LESS, (0, 30), per_channel=True)
-    load_independent: Probability | None = _own("share of its stress that ignores the load", SHARE, LESS, (0.2, 1))
+    load_independent: Probability | None = _own(
+        "share of its stress that ignores the load", SHARE, LESS, (0.2, 1), chosen=False
+    )
 
     @property
     def ages(self) -> bool:

@@ -61,6 +61,7 @@ class MainsSpec(Spec):
         better=LESS,
         usual=(0.5 / units.YEAR, 10 / units.YEAR),
         basic=True,
+        chosen=False,
     )
     outage_time: lists.Times | None = key(
         "mean length of an outage",
@@ -70,6 +71,7 @@ class MainsSpec(Spec):
         better=LESS,
         usual=(0.5, 24),
         basic=True,
+        chosen=False,
     )
 
     @property
@@ -194,4 +196,5 @@ class ThrottleSpec(Spec):
         better=LESS,
         usual=(1, 3),
         basic=True,
+        chosen=False,
     )

@@ -67,6 +67,9 @@ class About:
     table honours the key, or the choices listed, or else refuses it by itself; tests/converter/test_basic_keys.py holds
     that. Any other key, once set, must be on a method's allow-list.
     `stated` has a report state the key even at its default, where it has an effect.
+
+    For the studies: a key is `restated` if the ambient or the demand says the same, and not `chosen` if no designer
+    can change it. Where the best value may lie in between, `safer` is the way in which a requirement is met.
     """
 
     label: str
@@ -76,6 +79,9 @@ class About:
     per_channel: bool = False
     basic: bool | tuple[str, ...] = False
     stated: bool = False
+    restated: bool = False
+    chosen: bool = True
+    safer: int = 0
     words: Mapping[str, str] = field(default_factory=dict)
     stand_ins: tuple[StandIn, ...] = ()
 

@@ -14,7 +14,7 @@ from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.values import lists
-from rotawatt.model.values.about import LESS, MORE
+from rotawatt.model.values.about import MORE
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import as_written, changed, value_of
 from rotawatt.reports.inputs import setting_text
@@ -32,9 +32,6 @@ _REACH = 1000  # the factor by which the search goes beyond the usual range and 
 _MOST_COUNT = 200
 _DEGREES = range(-60, 151)
 _ROUGH_STRIDE = 12  # of the values, those that are screened
-
-_LESS_IS_BETTER = dict.fromkeys(("channel.age", "maintenance.replace_after", "maintenance.test_period"), LESS)
-"""Keys that may have a best value in between, but of which a user asks for the largest that will do."""
 
 
 def design_value(bench: Bench, scenario: Scenario, goal: Requirement, name: str) -> Study:
@@ -114,7 +111,7 @@ def _searchable(scenario: Scenario, name: str) -> Key:
         key = keys.described(found[0])
     if key.kind.name in NO_NUMBERS or key.path[0] == "profile":
         raise InputError(f"vary = {key.name}: is no number; `rotawatt sweep` tries the values that you list")
-    better = key.better or _LESS_IS_BETTER.get(key.name, 0)
+    better = key.better or key.safer
     if not better:
         raise InputError(
             f"vary = {key.name}: neither more nor less of it is always better, so no value is the least that will do; "

@@ -15,8 +15,6 @@ from rotawatt.reports.inputs import active_defaults
 
 NO_NUMBERS = ("choice", "flag", "structure")
 _OTHER_TABLES = ("mission", "cost", "efficiency", "profile")  # the question asked, and what bears on no failure
-_RESTATED = ("reference_temperature", "rating", "power")  # the ambient and the demand stand for these
-_NOT_CHOSEN = ("load_independent", "imbalance_heating", "outage_rate", "outage_time", "minimum")  # by a designer
 
 _KELVIN = (2, 5, 10, 15, 20, 30)
 _LESS = (0.8, 0.5, 0.2, 0.1)
@@ -39,7 +37,7 @@ _AVERAGED = {"profile.demand": "converter.demand", "profile.ambient": "channel.a
 
 
 def _is_input(key: Key, scenario: Scenario) -> bool:
-    if key.kind.name in NO_NUMBERS or key.path[0] in _OTHER_TABLES or key.path[-1] in _RESTATED:
+    if key.kind.name in NO_NUMBERS or key.path[0] in _OTHER_TABLES or key.restated:
         return False
     if key.kind.name == "count":
         return key.path[0] != "converter" and key.better != 0
@@ -54,7 +52,7 @@ def causes(scenario: Scenario) -> list[Key]:
 
 def levers(scenario: Scenario) -> list[Key]:
     """The inputs that a designer could improve, and the upkeep that could be added."""
-    found = [key for key in causes(scenario) if key.path[-1] not in _NOT_CHOSEN]
+    found = [key for key in causes(scenario) if key.chosen]
     return [*found, *(keys.described(name) for name in _upkeep_to_add(scenario))]
 
 

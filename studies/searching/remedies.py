@@ -9,6 +9,7 @@ from rotawatt.model import keys, unsaid
 from rotawatt.model.figures.wording import joined
 from rotawatt.model.keys import Key
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.sections.modes import HEAT_KEYS
 from rotawatt.model.unsaid import other_end
 from rotawatt.model.values import limits, lists
 from rotawatt.model.values.errors import InputError, MethodError
@@ -23,8 +24,6 @@ from rotawatt.studies.searching.split_search import design_name, meeting_use, ro
 
 MOST_SPARES = 4
 """The most that a remedy adds."""
-
-_LAWS_OF_HEAT = ("activation_energy", "halves_every")
 
 
 class Remedy(NamedTuple):
@@ -199,9 +198,9 @@ def _size(key: Key, old: float, new: float, scenario: Scenario) -> float:
 def _assumed(scenario: Scenario, key: Key) -> list[Key]:
     """The inputs of the stress law through which a change of `key` acts. Datasheets seldom give them."""
     if key.kind.name in ("temperature", "warming"):
-        through: tuple[str, ...] = _LAWS_OF_HEAT
+        through: tuple[str, ...] = HEAT_KEYS
     elif key.name == "converter.demand":
-        through = ("load_independent", *(_LAWS_OF_HEAT if any(scenario.self_heatings) else ()))
+        through = ("load_independent", *(HEAT_KEYS if any(scenario.self_heatings) else ()))
     else:
         return []
     given = keys.given(scenario)
