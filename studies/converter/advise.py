@@ -11,7 +11,7 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.units import YEAR
 from rotawatt.model.variants import layout_name, resizing_notes
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.findings import own_target_lines, study_of
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.advice import Findings
 from rotawatt.studies.searching.edits import layout_lines, one_line
@@ -19,10 +19,8 @@ from rotawatt.studies.searching.period_search import AS_WELL, can_rotate
 from rotawatt.studies.searching.ranking import change_texts, filled, service_table
 from rotawatt.studies.searching.reasons import REASONS
 from rotawatt.studies.searching.remedies import Remedy
-from rotawatt.studies.searching.resting import running_notes, running_record
 from rotawatt.studies.searching.rule_search import rule_name
 from rotawatt.studies.searching.split_search import design_name, fewest_hot, hot_to_keep, plan_record
-from rotawatt.studies.searching.verdicts import dropout_notes, figure_words, own_target_lines, standing_line
 
 
 def advise(
@@ -80,8 +78,8 @@ class Advice(Findings):
         given, goal = self.given, self.goal
         subject = f"The {layout_name(given.scenario)} converter"
         if goal is None:
-            return [f"{subject} has {figure_words(given)}.", self.change()]
-        lines = [standing_line(goal, given, subject)]
+            return [f"{subject} has {given.words()}.", self.change()]
+        lines = [goal.line(given, subject)]
         if goal.standing(self.advised) == "meets":
             now = "" if goal.standing(given) == "meets" else " That meets the target."
             return [*lines, self.change() + now]
@@ -120,14 +118,14 @@ class Advice(Findings):
 
     def notes(self) -> list[str]:
         """What could change the decision."""
-        scenario, notes = self.given.scenario, running_notes(self.running)
+        scenario, notes = self.given.scenario, list(self.running.notes)
         if (cold := self.no_hot_spare) and scenario.switching.stated_dropout is None:
             found = f"{design_name(cold.scenario)} then has {cold.phrase()}"
             notes.append(f"If you know that the bus holds up while a spare starts, set switching.dropout = 0: {found}.")
         elif self.keeps or self.reasons == ["dropout"]:
-            notes += dropout_notes(self.given)
+            notes += self.given.dropout_notes()
         else:
-            notes += dropout_notes(self.advised, "The advised design")
+            notes += self.advised.dropout_notes("The advised design")
         return notes + self.refusals()
 
     def refusals(self) -> list[str]:
@@ -191,7 +189,7 @@ class Advice(Findings):
             "standing": goal and goal.standing(self.advised),
             "meets": goal and goal.standing(self.advised) == "meets",
             "remedies": [remedy.record() for remedy, _ in self.enough],
-            **running_record(self.running),
+            **self.running.record,
             "scenario": self.advised.scenario,
         }
         rows = [self._row(name, trial) for name, trial in designs.items()]

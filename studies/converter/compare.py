@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.paired import SAME
 from rotawatt.model.figures.sampling import SamplingOptions
+from rotawatt.model.figures.stamp import recorded
 from rotawatt.model.figures.study import Study, columns, figure_text, percent_text
 from rotawatt.model.figures.summary import Rows, Summary, counted
 from rotawatt.model.figures.wording import time_text
@@ -20,19 +21,12 @@ from rotawatt.model.variants import layout_name, resized
 from rotawatt.reports.inputs import differences
 from rotawatt.studies.converter.compare_rules import compare_rules, rotating
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.findings import own_target_lines, study_of
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.ranking import ranked, service_table
-from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
-from rotawatt.studies.searching.split_search import (
-    better_use,
-    hot_to_keep,
-    period_text,
-    plan_record,
-    pointer,
-)
-from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, own_target_lines
+from rotawatt.studies.searching.resting import Running, kept_running
+from rotawatt.studies.searching.split_search import better_use, hot_to_keep, period_text, plan_record, pointer
 
 _LIVES_IN_SERVICE = 0.2  # an effort; the tables then show the figures of service, and only the rows have the lives
 
@@ -91,26 +85,25 @@ def compare_on(bench: Bench, scenario: Scenario, lives_effort: float = 1) -> Stu
     among = ranked({name: one for name, one in field.trials.items() if one.scenario.converter.hot >= floor}, "scheme")
     advised, best = bench.at_both_ends([variants[among.best], variants[field.ranking.best]])
     if among.best == field.ranking.best:
-        lines, notes = [among.verdict(advised)], dropout_notes(advised)
+        lines, notes = [among.verdict(advised)], advised.dropout_notes()
     else:
         kept = "a hot spare" if floor == 1 else f"the {floor} hot spares that cover a dead feed"
         lines, notes = [among.verdict(advised, lead=f"Best with {kept}")], []
-        figure = figure_words(best.through("unreliability"), both=True)
+        figure = best.through("unreliability").words(both=True)
         lines.append(f"{'Without one' if floor == 1 else 'With fewer'}, {field.ranking.best} has {figure}.")
     lines += own_target_lines(bench, advised.scenario, among.best.capitalize())
     change = delta(field.lives["mixed"], field.lives["all hot"]) if "mixed" in variants else None
     if "mixed" in variants:
         details.insert(0, _delta_note(change, scenario))
     hot = field.trials["all hot"]
-    running = kept_running(bench, advised, hot) if advised.beats(hot) and bench.by != "cost" else None
+    running = kept_running(bench, advised, hot) if advised.beats(hot) and bench.by != "cost" else Running()
     better = better_use(bench, scenario, advised)
-    notes += [*running_notes(running), *pointer(better), *field.ranking.notes]
+    notes += [*running.notes, *pointer(better), *field.ranking.notes]
     channels, period = scenario.converter.channels, period_text(variants["cold standby with rotation"])
     details.append(f"Held fixed: the {channels} channels, and a rotation period of {period}.")
     title = f"{channels} channels used in {len(variants)} ways, over {time_text(scenario.mission.duration)}"
-    answer = {"advised": among.best, "better": plan_record(better), "delta": change}
-    answer |= running_record(running) | ends_record(best)
-    return field.study(scenario, Summary(title, field.tables(), notes, lines, details), answer)
+    answer = {"advised": among.best, "better": plan_record(better), "delta": change, **running.record}
+    return field.study(scenario, Summary(title, field.tables(), notes, lines, details), best, answer)
 
 
 def delta(mixed: Score, hot: Score) -> Estimate | None:
@@ -131,13 +124,14 @@ class _Field:
         self.ranking = ranked(self.trials, "scheme")
         self._bench = bench
 
-    def study(self, of: Scenario | dict[str, Scenario], view: Summary, answer: dict[str, Any], **inputs: Any) -> Study:
+    def study(self, of: Any, view: Summary, best: Trial, answer: dict[str, Any], **inputs: Any) -> Study:
         rows, shown = [], []
         for row, trial, result in zip(self.ranking.rows, self.trials.values(), self.results.values(), strict=True):
             layout = {"hot": result.scenario.converter.hot, "cold": result.scenario.converter.cold}
             rows.append(row | columns(mttf=result.mttf, gamma_life=result.gamma_life) | layout)
             shown.append(replace(trial, score=replace(trial.score, result=result)))  # with the doubts on its lives
         answer = {"best": self.ranking.best, "ties": self.ranking.ties, **answer}
+        answer["depends_on"] = recorded(best.result.depends_on)
         return study_of(self._bench, "compare", of, shown, rows, view, answer, self.results, **inputs)
 
     def tables(self) -> list[Rows]:
@@ -184,7 +178,7 @@ def _side_by_side(bench: Bench, designs: Mapping[str, Scenario]) -> Study:
     ends = dict(zip(designs, bench.at_both_ends(list(designs.values())), strict=True))
     best, safest = field.ranking.best, ranked({name: one.worst for name, one in ends.items()}, "scheme")
     if best in (safest.best, *safest.ties):
-        lines, notes = [field.ranking.verdict(ends[best])], dropout_notes(ends[best])
+        lines, notes = [field.ranking.verdict(ends[best])], ends[best].dropout_notes()
     else:
         lines = [field.ranking.verdict(field.trials[best], lead="Best if the bus holds up while a spare starts")]
         lines.append(safest.verdict(ends[safest.best].worst, lead="Best if it drops"))
@@ -193,7 +187,7 @@ def _side_by_side(bench: Bench, designs: Mapping[str, Scenario]) -> Study:
     details = ["Held fixed: each design is as given. `rotawatt advise` finds the best use of its channels."]
     title, tables = f"{counted(len(designs), 'design')} side by side", [*field.tables(), *differences(designs)]
     view = Summary(title, tables, [*notes, *field.ranking.notes], lines, details)
-    return field.study(dict(designs), view, {"delta": None, **ends_record(ends[best])}, scenarios=dict(designs))
+    return field.study(dict(designs), view, ends[best], {"delta": None}, scenarios=dict(designs))
 
 
 def _delta_note(change: Estimate | None, scenario: Scenario) -> str:

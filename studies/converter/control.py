@@ -11,9 +11,8 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import InputError
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.findings import own_target_lines, study_of
 from rotawatt.studies.searching.ranking import ranked
-from rotawatt.studies.searching.verdicts import dropout_notes, own_target_lines
 
 _FINALS = 16  # so many sizes get a full sample each, and more share that work
 _EXACT_CHANNELS = 24  # with more, most sizes have too many states, and finding that out takes a second each
@@ -50,7 +49,7 @@ def control(
             "control.unit_rate = 0: units that never fail make every channels_per_unit the same; give a rate above 0"
         )
     count = scenario.converter.channels
-    bench.judge = replace(bench.judge, tries_exact=count <= _EXACT_CHANNELS)
+    bench = replace(bench, judge=replace(bench.judge, tries_exact=count <= _EXACT_CHANNELS))
     sizes = range(1, count + 1)
     variants = [scenario.replace({"control.channels_per_unit": size}) for size in sizes]
     found = bench.finals(variants) if count <= _FINALS else bench.sample(variants, _FINALS / count)
@@ -63,7 +62,7 @@ def control(
     table += [(str(row["rank"]), cells[0], str(row["units"]), *cells[1:]) for row, cells in pairs]
     best = trials[ranking.best]
     lines = [ranking.verdict(best, "channels_per_unit = "), *own_target_lines(bench, best.scenario, "That")]
-    notes = [*ranking.notes, *dropout_notes(bench.at_both_ends([best.scenario])[0], "That")]
+    notes = [*ranking.notes, *bench.at_both_ends([best.scenario])[0].dropout_notes("That")]
     answer = {"channels_per_unit": ranking.best, "ties": ranking.ties}
     view = Summary(f"Control units of the {layout_name(scenario)} converter", [table], notes, lines)
     return study_of(bench, "control", scenario, trials.values(), [row for row, _ in pairs], view, answer)

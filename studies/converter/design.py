@@ -85,5 +85,5 @@ def design(
         return design_value(bench, asked, bench.goal, vary)
     if ratings is not None:
         return design_rating(bench, asked, ratings, (min_hot, max_spares), prices)
-    bench.asked |= {"channel_cost": channel_cost, "unit_cost": unit_cost}
+    bench.asked.update(channel_cost=channel_cost, unit_cost=unit_cost)
     return design_spares(bench, asked, (min_hot, max_spares), prices)

@@ -18,7 +18,6 @@ from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.searching.costs import Prices, as_price
 from rotawatt.studies.searching.ranking import filled
 from rotawatt.studies.searching.spare_search import Bounds, Sizing, size, spare_range
-from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words
 
 Ratings = Iterable[float | str] | Mapping[float | str, float]
 
@@ -70,7 +69,7 @@ def design_rating(bench: Bench, scenario: Scenario, ratings: Ratings, bounds: Bo
         for one in offers
     ]
     answer = {"reachable": best.sizing.reached, **(best.counts() if found else dict.fromkeys(best.counts()))}
-    answer |= chosen.figures() | ends_record(chosen) | ({f"allowed_{goal.by}": goal.allowed} if goal else {})
+    answer |= chosen.record() | ({f"allowed_{goal.by}": goal.allowed} if goal else {})
     lines, notes = _verdict(best, goal)
     scaled = " A channel's price is in proportion to its rating." if own_price and None in listed.values() else ""
     notes.append(f"Every rating is given the scenario's failure rates and efficiency.{scaled}")
@@ -87,7 +86,7 @@ def _verdict(best: _Offer, goal: Requirement | None) -> tuple[list[str], list[st
     aim += f" to reach {goal.text}" if goal else ""
     found = f"{aim} is {layout_name(chosen.scenario)} with channels of {_power_text(best.rating)}."
     if best.sizing.reached:
-        return [f"The {found}", f"It has {figure_words(chosen)}."], dropout_notes(chosen)
+        return [f"The {found}", f"It has {chosen.words()}."], chosen.dropout_notes()
     if best.sizing.hold_up:
         lines = [f"If the bus holds up while a spare starts, the {found}", "If it drops, no rating will do."]
         return lines, [SAY_WHICH]

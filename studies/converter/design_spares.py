@@ -1,6 +1,7 @@
 """`design` of the spares: the fewest that reach a target, or those that cost the least, and their best split."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 from rotawatt.model import unsaid
 from rotawatt.model.figures.study import Study, figure_text
@@ -10,7 +11,7 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.variants import layout_name, resizing_notes
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.findings import own_target_lines, study_of
 from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.costs import Prices, regrouped
@@ -19,7 +20,6 @@ from rotawatt.studies.searching.period_search import has_memory
 from rotawatt.studies.searching.ranking import filled
 from rotawatt.studies.searching.spare_search import ONE_BY_ONE, Bounds, Sizing, SpareSearch, size, spare_range
 from rotawatt.studies.searching.split_search import design_name, fewest_hot, meeting_use, period_text, plan_record
-from rotawatt.studies.searching.verdicts import depends, dropout_notes, ends_record, figure_words, own_target_lines
 
 
 def design_spares(bench: Bench, scenario: Scenario, bounds: Bounds, prices: Prices | None) -> Study:
@@ -31,13 +31,12 @@ def design_spares(bench: Bench, scenario: Scenario, bounds: Bounds, prices: Pric
         bench = bench.ranking_by(goal.by)
         outcome = _fewest(bench, scenario, goal, spares, sizing, sizing.search)
         if prices:
-            outcome = _with_front(bench, goal, prices, sizing.search, outcome)
+            _add_front(bench, goal, prices, sizing.search, outcome)
     else:
         outcome = _cheapest(sizing, goal)
     layout = chosen.scenario.converter
     answer: dict[str, Any] = {"reachable": sizing.reached, "needed": layout.needed}
-    answer |= {"hot": layout.hot, "cold": layout.cold} if found else {"hot": None, "cold": None}
-    answer |= chosen.figures() | ends_record(chosen)
+    answer |= {"hot": layout.hot if found else None, "cold": layout.cold if found else None, **chosen.record()}
     answer |= dict.fromkeys(("allowed_unreliability", "limited_by", "cheapest", "with_hot_spare", "better"))
     answer |= outcome.answer | ({f"allowed_{goal.by}": goal.allowed} if goal else {})
     rows = [_row(trial, goal, found and trial.scenario == chosen.scenario) for trial in outcome.trials]
@@ -46,21 +45,23 @@ def design_spares(bench: Bench, scenario: Scenario, bounds: Bounds, prices: Pric
         for row, trial in zip(rows, outcome.trials, strict=True):
             row |= {"cost": prices.of(trial.scenario), "on_front": trial in front}
     other_target = own_target_lines(bench, chosen.scenario, "It", but=goal) if goal and found else []
-    view = outcome.view._replace(
-        title=f"Spares for {counted(layout.needed, 'needed channel')}",
-        notes=[*outcome.view.notes, *other_target],
-        details=[*outcome.view.details, _held_fixed(scenario), *resizing_notes(scenario)],
-    )
+    title, lines = f"Spares for {counted(layout.needed, 'needed channel')}", outcome.lines
+    details = [*outcome.details, _held_fixed(scenario), *resizing_notes(scenario)]
+    view = Summary(title, outcome.tables, [*lines[3:], *outcome.notes, *other_target], lines[:3], details)
     shown = [chosen, *(sizing.search.best.values() if sizing.search else ())]
     return study_of(bench, "design", scenario, shown, rows, view, answer, min_hot=spares.start, max_spares=spares[-1])
 
 
-class _Outcome(NamedTuple):
+@dataclass
+class _Outcome:
     """The layouts that were tried, what to say of them, and the findings by their JSON keys."""
 
     trials: list[Trial]
-    view: Summary
-    answer: dict[str, Any]
+    tables: list[Rows]
+    lines: list[str]
+    notes: list[str]
+    details: list[str] = field(default_factory=list)
+    answer: dict[str, Any] = field(default_factory=dict)
 
 
 def _fewest(
@@ -72,7 +73,7 @@ def _fewest(
     details = search.skipped[:1]
     if sizing.reached:
         lines = [f"The fewest spares that reach {goal.text}: {count}, best as {_split_words(chosen)}."]
-        notes = search.close_call(count - 1) + dropout_notes(chosen)
+        notes = search.close_call(count - 1) + chosen.dropout_notes()
         details += search.doubts(count)
         if safer := _with_hot_spare(bench, scenario, goal, spares, chosen):
             answer["with_hot_spare"] = plan_record(safer)
@@ -99,26 +100,23 @@ def _fewest(
         fewer = counted(smaller.scenario.converter.spares, "spare")
         lines.append(f"With another rotation, {fewer} will do: {design_name(smaller.scenario)} has {smaller.phrase()}.")
     table = _best_table([search.best[count] for count in sorted(search.best)])
-    return _Outcome(search.trials(), Summary("", [table], notes, lines, details), answer)
+    return _Outcome(search.trials(), [table], lines, notes, details, answer)
 
 
-def _with_front(bench: Bench, goal: Requirement, prices: Prices, search: SpareSearch, outcome: _Outcome) -> _Outcome:
-    """With the Pareto front in place of the table. It goes two spares past the answer, to show what more money buys."""
+def _add_front(bench: Bench, goal: Requirement, prices: Prices, search: SpareSearch, outcome: _Outcome) -> None:
+    """The Pareto front takes the table's place. It goes two spares past the answer, to show what more money buys."""
     if enough := [count for count, best in search.best.items() if best.meets(goal.allowed)]:
         for more in range(min(enough) + 1, min(min(enough) + 2, search.most) + 1):
             search.reaches(more)
-    bests, trials = [best.scenario for best in search.best.values()], search.trials()
+    bests, outcome.trials = [best.scenario for best in search.best.values()], search.trials()
     if prices.unit and bests[0].control.unit_rate:
-        trials += regrouped(bench, bests)
-    front = prices.front(trials)
-    view = outcome.view._replace(tables=[prices.table(front, goal.allowed)])
-    if (cheapest := next((trial for trial in front if trial.meets(goal.allowed)), None)) is None:
-        return _Outcome(trials, view, outcome.answer)
-    record = _counts(cheapest.scenario) | {"cost": prices.of(cheapest.scenario)}
-    what = "{cost:,.10g}: {hot} hot and {cold} cold, with channels_per_unit = {channels_per_unit}".format(**record)
-    lines = [*view.answer, f"The cheapest that reaches it costs {what}."]
-    view = view._replace(answer=lines[:3], notes=[*lines[3:], *view.notes])
-    return _Outcome(trials, view, outcome.answer | {"cheapest": record})
+        outcome.trials += regrouped(bench, bests)
+    front = prices.front(outcome.trials)
+    outcome.tables = [prices.table(front, goal.allowed)]
+    if cheapest := next((trial.scenario for trial in front if trial.meets(goal.allowed)), None):
+        outcome.answer["cheapest"] = record = _counts(cheapest) | {"cost": prices.of(cheapest)}
+        what = "{cost:,.10g}: {hot} hot and {cold} cold, with channels_per_unit = {channels_per_unit}".format(**record)
+        outcome.lines.append(f"The cheapest that reaches it costs {what}.")
 
 
 def _cheapest(sizing: Sizing, goal: Requirement | None) -> _Outcome:
@@ -127,7 +125,7 @@ def _cheapest(sizing: Sizing, goal: Requirement | None) -> _Outcome:
     trials = list(({trial.scenario: trial for trial in sizing.costed} | {chosen.scenario: chosen}).values())
     by = goal.by if goal else "unavailability"
     meeting = f" that reaches {goal.text}" if goal else ""
-    lines = [f"The cheapest layout{meeting} is {_split_words(chosen)}.", f"It has {figure_words(chosen.through(by))}."]
+    lines = [f"The cheapest layout{meeting} is {_split_words(chosen)}.", f"It has {chosen.through(by).words()}."]
     table = [("spares", "cheapest split", "cost", by)]
     for count in sorted({trial.scenario.converter.spares for trial in trials}):
         level = [trial for trial in trials if trial.scenario.converter.spares == count]
@@ -135,7 +133,7 @@ def _cheapest(sizing: Sizing, goal: Requirement | None) -> _Outcome:
         table.append((str(count), layout_name(best.scenario), best.text(), best.through(by).text()))
     parts = [(name, figure_text(part)) for name, part in (chosen.result.cost_parts or {}).items() if part.high]
     tables: list[Rows] = [table, [(f"cost of {layout_name(chosen.scenario)}", "over the mission"), *parts]]
-    return _Outcome(trials, Summary("", tables, dropout_notes(chosen), lines), {})
+    return _Outcome(trials, tables, lines, chosen.dropout_notes())
 
 
 def _with_hot_spare(bench: Bench, scenario: Scenario, goal: Requirement, spares: range, chosen: Trial) -> Trial | None:
@@ -171,7 +169,7 @@ def _held_fixed(scenario: Scenario) -> str:
 
 def _split_words(trial: Trial) -> str:
     layout = trial.scenario.converter
-    return f"{layout.hot} hot and {layout.cold} cold ({layout_name(trial.scenario)}), with {figure_words(trial)}"
+    return f"{layout.hot} hot and {layout.cold} cold ({layout_name(trial.scenario)}), with {trial.words()}"
 
 
 def _counts(scenario: Scenario) -> dict[str, Any]:
@@ -181,7 +179,7 @@ def _counts(scenario: Scenario) -> dict[str, Any]:
 
 def _row(trial: Trial, goal: Requirement | None, chosen: bool) -> dict[str, Any]:
     row = {"spares": trial.scenario.converter.spares} | _counts(trial.scenario)
-    row |= trial.cells() | {"needs_hold_up": trial.by == "unreliability" and depends(trial)}
+    row |= trial.cells() | {"needs_hold_up": trial.by == "unreliability" and bool(trial.result.depends_on)}
     return row | {"reaches": goal and goal.standing(trial) == "meets", "chosen": chosen}
 
 

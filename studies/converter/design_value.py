@@ -26,7 +26,6 @@ from rotawatt.studies.searching.culprits import culprit
 from rotawatt.studies.searching.edits import change_lines, one_line
 from rotawatt.studies.searching.levers import NO_NUMBERS, first_that, share_of_the_way
 from rotawatt.studies.searching.period_search import SCREENING
-from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, figure_words, hangs_on_the_bus
 
 _REACH = 1000  # the factor by which the search goes beyond the usual range and the scenario's own value
 _MOST_COUNT = 200
@@ -45,15 +44,15 @@ def design_value(bench: Bench, scenario: Scenario, goal: Requirement, name: str)
     line = change_lines(scenario, *as_written(scenario, key.name, value))
     answer: dict[str, Any] = {"reachable": reached, "key": key.name, "value": None, "change": None, "limited_by": None}
     answer |= {"value": value, "change": line} if reached else {}
-    answer |= chosen.figures() | ends_record(chosen) | {f"allowed_{goal.by}": goal.allowed}
-    notes, text = dropout_notes(chosen), setting_text(key.name, value)
+    answer |= chosen.record() | {f"allowed_{goal.by}": goal.allowed}
+    notes, text = chosen.dropout_notes(), setting_text(key.name, value)
     if place == 0:
-        lines = [f"Any {key.name} reaches {goal.text}: even at {text}, it has {figure_words(chosen)}."]
+        lines = [f"Any {key.name} reaches {goal.text}: even at {text}, it has {chosen.words()}."]
     elif reached:
         lines = [f"To reach {goal.text}, {key.name} must be at {'least' if key.better == MORE else 'most'} {text}."]
-        lines.append(f"With {one_line(line)}, it has {figure_words(chosen)}.")
-    elif (hangs := hangs_on_the_bus(goal, chosen)) or not chosen.worst.misses(goal.allowed):
-        lines = [f"No {key.name} is known to reach {goal.text}: at {text}, it has {figure_words(chosen, hangs)}."]
+        lines.append(f"With {one_line(line)}, it has {chosen.words()}.")
+    elif (hangs := goal.hangs_on_the_bus(chosen)) or not chosen.worst.misses(goal.allowed):
+        lines = [f"No {key.name} is known to reach {goal.text}: at {text}, it has {chosen.words(hangs)}."]
         notes = [SAY_WHICH if hangs else "These histories are too few to tell: raise --runs."]
     else:
         answer["limited_by"], why = culprit(bench, chosen, goal.allowed)

@@ -17,7 +17,7 @@ from rotawatt.model.variants import changed, profile_notes, value_of
 from rotawatt.reports.inputs import setting_texts
 from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import study_of
-from rotawatt.studies.running.sweep_points import Settings, point, read_grid, setting
+from rotawatt.studies.running.sweep_points import Settings, as_cell, point, read_grid
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.levers import inputs_in_use, times
 from rotawatt.studies.searching.period_search import SCREENING
@@ -72,9 +72,6 @@ def sensitivity(
 def sensitivity_on(bench: Bench, scenario: Scenario, settings: Settings | None = None, *, rough: bool = False) -> Study:
     """As `sensitivity`, on a bench that other studies may share. `rough` is enough to rank the large swings."""
     grid = read_grid(settings) if settings else _usual(scenario)
-    for key, values in grid.items():
-        if len(values) != 2:
-            raise InputError(f"{key}: must have two values, a lower and an upper one, and has {len(values)}")
     variants = [scenario, *(variant for key, values in grid.items() for variant in _ends(scenario, key, values))]
     (final,) = bench.finals([scenario])
     if rough:
@@ -87,11 +84,12 @@ def sensitivity_on(bench: Bench, scenario: Scenario, settings: Settings | None =
         lower, upper = pairs[key]
         down, up = (trial.figure.change_from(base.figure) for trial in pairs[key])
         matters = lower.figure.differs_from(upper.figure)
-        row = {"key": key, "lower": setting(lower.scenario, key), "upper": setting(upper.scenario, key)}
-        row |= {"significant": matters} | columns(change_at_lower=down, change_at_upper=up)
+        values = [value_of(trial.scenario, key) for trial in pairs[key]]
+        row = {"key": key, "lower": as_cell(values[0]), "upper": as_cell(values[1]), "significant": matters}
+        row |= columns(change_at_lower=down, change_at_upper=up)
         for end, trial in (("lower", lower), ("upper", upper)):
             row |= columns(**{f"{name}_at_{end}": figure for name, figure in trial.figures().items()})
-        ends = setting_texts(key, [value_of(trial.scenario, key) for trial in pairs[key]])
+        ends = setting_texts(key, values)
         doubtful = base.doubtful or lower.doubtful or upper.doubtful
         rows.append(row | {"doubtful": doubtful, "range": " to ".join(ends)})
         table.append([key, *ends])
@@ -117,6 +115,8 @@ def _verdict(weightiest: Sequence[str]) -> str:
 
 def _ends(scenario: Scenario, key: str, values: Sequence[object]) -> list[Scenario]:
     """The variants at the two values; the lower first, if they are numbers."""
+    if len(values) != 2:
+        raise InputError(f"{key}: must have two values, a lower and an upper one, and has {len(values)}")
     variants = [point(scenario, {key: value}) for value in values]
     first, second = (value_of(variant, key) for variant in variants)
     numbers = isinstance(first, int | float) and isinstance(second, int | float)

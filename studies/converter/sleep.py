@@ -19,10 +19,9 @@ from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial, check_measure
 from rotawatt.studies.searching.costs import as_price
 from rotawatt.studies.searching.edits import one_line, toml_lines
-from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
+from rotawatt.studies.searching.resting import Running, kept_running
 from rotawatt.studies.searching.sleep_rules import always_on, rules_to_try, thresholds
 from rotawatt.studies.searching.sleep_settings import Setting, Tariff, exactly
-from rotawatt.studies.searching.verdicts import depends, dropout_notes, ends_record, figure_words, standing_line
 
 ADDED_RISK = 0.1
 """Without a target, the share of its risk that a setting may add to that of always on."""
@@ -90,12 +89,12 @@ def sleep(
     settings, awake = field.settings(), field.final(None)
     rows = [_row(one, awake, settings, chosen.rule, scenario.sleep) for one in settings]
     answer = {"sleep": chosen.rule is not None, **_rule_cells(chosen.rule), **_gains(chosen, awake)}
-    answer |= chosen.trial.figures() | ends_record(chosen.trial)
+    answer |= chosen.trial.record()
     answer["thresholds"] = chosen.rule and [one._asdict() for one in thresholds(scenario, chosen.rule)]
     tables = [_table(settings, rows), *([_threshold_table(scenario, chosen.rule)] if chosen.rule else [])]
-    running = kept_running(bench, chosen.trial, awake.trial) if chosen.trial.beats(awake.trial) else None
-    answer |= running_record(running)
-    notes = running_notes(running) + dropout_notes(chosen.trial)
+    running = kept_running(bench, chosen.trial, awake.trial) if chosen.trial.beats(awake.trial) else Running()
+    answer |= running.record
+    notes = list(running.notes) + chosen.trial.dropout_notes()
     title = f"Sleeping channels of the {layout_name(scenario)} converter"
     view = Summary(title, tables, notes, _verdict(chosen, refused, awake, goal), _assumptions(scenario, tariff))
     inputs = {"loads": sorted({rule.load for rule in rules if isinstance(rule.load, float)})}
@@ -233,21 +232,21 @@ def _spread_text(figure: Estimate, digits: int = 4) -> str:
 def _verdict(chosen: Setting, refused: Setting | None, awake: Setting, goal: Requirement | None) -> list[str]:
     limit = f"reaches {goal.text}" if goal else "is shown to add at most a tenth to the risk"
     if chosen.rule:
-        hangs = goal is None and depends(chosen.trial)
+        hangs = goal is None and chosen.trial.result.depends_on
         order = "If the bus holds up while a channel wakes, let" if hangs else "Let"
         lines = [f"{order} channels sleep ({chosen.name}): that saves {_saved_text(chosen, awake)}."]
-        risk = f"It has {figure_words(chosen.trial)}, against {value_text(awake.trial.estimate)} always on."
-        lines.append(standing_line(goal, chosen.trial, "It") if goal else risk)
+        risk = f"It has {chosen.trial.words()}, against {value_text(awake.trial.estimate)} always on."
+        lines.append(goal.line(chosen.trial, "It") if goal else risk)
         keys = {f"sleep.{name}": value for name, value in chosen.rule if value not in (None, False) or name == "delay"}
         return [*lines, f"Set {one_line(toml_lines(keys))}."]
     if refused is None:
         return [f"Keep the channels on: none of the settings tried saves {'money' if awake.money else 'energy'}."]
     lines = [f"Keep the channels on: no setting that clearly saves {'money' if awake.money else 'energy'} {limit}."]
-    risk = f"{figure_words(refused.trial, bool(goal))}, against {value_text(awake.trial.estimate)} always on"
+    risk = f"{refused.trial.words(bool(goal))}, against {value_text(awake.trial.estimate)} always on"
     lines.append(f"The most that sleeping saves ({refused.name}) is {_saved_text(refused, awake)}, with {risk}.")
     if goal is None:
         return [*lines, "To allow more risk than that, give a --target or an --availability."]
-    return lines if goal.standing(chosen.trial) == "meets" else [*lines, standing_line(goal, chosen.trial, "Always on")]
+    return lines if goal.standing(chosen.trial) == "meets" else [*lines, goal.line(chosen.trial, "Always on")]
 
 
 def _saved_text(one: Setting, awake: Setting) -> str:

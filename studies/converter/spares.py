@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial, reduce
-from itertools import pairwise
 from operator import add
 from typing import Any, Unpack
 
@@ -25,6 +24,7 @@ from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import limits
 from rotawatt.model.values.errors import InputError, expect
 from rotawatt.model.values.spec import as_time, checked, whole
+from rotawatt.solvers.chunks import spans
 from rotawatt.solvers.converter.fast.engine import cost
 from rotawatt.solvers.converter.fleet import Demand, Missions, fleet_quantile, mean_of, requests, waits
 from rotawatt.solvers.workers import in_order
@@ -149,9 +149,9 @@ def _sampled(job: Missions, sampling: Sampling) -> list[Demand]:
     runs = sampling.runs or round_count(min(2e6, _STEPS / steps))
     limits.require(runs * steps, limits.FAST_STEPS_PER_RUN, "steps in this run", "ask for fewer histories")
     size, chunk, blocks = math.ceil(runs / _BLOCKS), round_count(_CHUNK / steps), dict[int, Demand]()
-    spans = [(b * size + done, min(chunk, size - done)) for b in range(_BLOCKS) for done in range(0, size, chunk)]
-    with closing(in_order(job, spans, sampling, threads=True)) as parts:
-        for (first, count), part in zip(spans, parts, strict=True):
+    pieces = [(block * size + done, count) for block in range(_BLOCKS) for done, count in spans(size, chunk)]
+    with closing(in_order(job, pieces, sampling, threads=True)) as parts:
+        for (first, count), part in zip(pieces, parts, strict=True):
             block = first // size
             blocks[block] = blocks[block] + part if block in blocks else part
             if sampling.progress:
@@ -179,24 +179,18 @@ def _waits(scenario: Scenario, fleet: int, stock: int, lead: float, runs: int, s
     if fleets < _FLEETS:
         return {"waiting": None, "runs_out": None, "fleets": 0}
     chunk = round_count(_CHUNK / steps)
-    batch = max(1, chunk // fleet) * fleet  # whole fleets
-    ends = {*range(batch, fleets * fleet, batch), fleets * fleet}
-    cuts = sorted({start + done for start in range(0, fleets * fleet, batch) for done in range(0, batch, chunk)} | ends)
-    spans = [(runs + start, end - start) for start, end in pairwise(cuts) if end <= fleets * fleet]
-    counts, held, first = [], [], 0
-    with closing(in_order(partial(requests, scenario, sampling.seed), spans, sampling, threads=True)) as parts:
-        for (start, count), part in zip(spans, parts, strict=True):
-            held.append(part + np.array([start - runs - first, 0, 0]))
-            if (end := start + count - runs) in ends:
-                rows = np.concatenate(held)
-                counts.append(waits(rows, rows[:, 0].astype(np.int64) // fleet, (end - first) // fleet, stock, lead))
-                held, first = [], end
-    waited, asked = np.hstack(counts)
-    return {
-        "waiting": waiting_share(waited, asked),
-        "runs_out": proportion(int(np.count_nonzero(waited)), fleets),
-        "fleets": fleets,
-    }
+    histories = partial(requests, scenario, sampling.seed)
+
+    def of_fleets(span: tuple[int, int]) -> Floats:
+        pieces = [(runs + span[0] * fleet + start, count) for start, count in spans(span[1] * fleet, chunk)]
+        parts = in_order(histories, pieces, Sampling())
+        rows = np.concatenate([part + np.array([at * chunk, 0, 0]) for at, part in enumerate(parts)])
+        return waits(rows, rows[:, 0].astype(np.int64) // fleet, span[1], stock, lead)
+
+    with closing(in_order(of_fleets, spans(fleets, max(1, chunk // fleet)), sampling, threads=True)) as parts:
+        waited, asked = np.hstack(list(parts))
+    ever = proportion(int(np.count_nonzero(waited)), fleets)
+    return {"waiting": waiting_share(waited, asked), "runs_out": ever, "fleets": fleets}
 
 
 def _view(scenario: Scenario, answer: dict[str, Any], at_first: int, doubts: Sequence[Doubt]) -> Summary:

@@ -29,6 +29,7 @@ from rotawatt.studies.running.sweep_points import (
     Settings,
     as_cell,
     entry_of,
+    outdated,
     point,
     profile_steps,
     read_grid,
@@ -101,15 +102,16 @@ def sweep(
     limits.require(total, limits.SWEEP_POINTS, "points in this sweep")
     for variant in to_check(scenario, grid):
         bench.check(variant)
-    work = _Work(scenario, grid, bench, mission_only, None if journal is None else Path(journal))
+    kept = None if journal is None else Journal(Path(journal))
+    finished: dict[int, Point] = {}
     stop = "Interrupted"
     try:
-        work.compute(total, sampling.get("progress"))
+        _work_out(bench, scenario, grid, mission_only, kept, finished, sampling.get("progress"))
     except (KeyboardInterrupt, WorkersLost) as error:
-        if not work.points:
+        if not finished:
             raise
         stop = f"Stopped, as {error}," if isinstance(error, WorkersLost) else stop
-    keys, points = list(grid), [work.points[place] for place in sorted(work.points)]
+    keys, points = list(grid), [finished[place] for place in sorted(finished)]
     rows, verdict = _rows(points, bench.by)
     lines, title = [verdict], f"Sweep of {', '.join(keys)}"
     if bench.by == "unreliability" and all(one.stands("unavailability") and one.maintained for one in points):
@@ -119,7 +121,7 @@ def sweep(
         lines.insert(0, f"{stop} after {len(points):,} of {total:,} points.{resume}")
         title = f"PARTIAL: {title}"
     doubts = [doubt.inherited(f"at {_place(one)}") for one in points for doubt in one.doubts]
-    notes = [*work.notes(), *_commonest([one.cautions for one in points]), *warnings(doubts)]
+    notes = [*_journal_notes(points, journal), *_commonest([one.cautions for one in points]), *warnings(doubts)]
     details = [*profile_notes(scenario, keys), *_commonest([one.idle for one in points])]
     if {"converter.needed", "converter.hot", "converter.cold"} & grid.keys() and "channel.imbalance" not in grid:
         details += resizing_notes(scenario)
@@ -129,66 +131,54 @@ def sweep(
     return Study.of("sweep", rows, Summary(title, [_table(keys, points)], notes, lines, details), answer)
 
 
-class _Work:
-    """The finished `points` by their place in the grid. A scenario is made when its turn comes, and then let go."""
+def _work_out(
+    bench: Bench,
+    scenario: Scenario,
+    grid: dict[str, list[object]],
+    mission_only: bool,
+    journal: Journal | None,
+    finished: dict[int, Point],
+    progress: Progress | None,
+) -> None:
+    """Fill `finished`, by the place in the grid. A scenario is made when its turn comes, and then let go."""
+    judge, total, started = bench.judge, math.prod(map(len, grid.values())), deque[tuple[int, str, Point]]()
+    how: list[object] = [judge.method, judge.sampling.runs, judge.sampling.seed, mission_only]
+    how += [judge.sampling.precision, bench.by] if judge.sampling.precision else []
 
-    def __init__(
-        self, scenario: Scenario, grid: dict[str, list[object]], bench: Bench, mission_only: bool, journal: Path | None
-    ) -> None:
-        self._scenario, self._grid, self._bench = scenario, grid, bench
-        self._mission_only, self._path = mission_only, journal
-        self._journal = Journal(journal) if journal else None
-        self._started: deque[tuple[int, str, Point]] = deque()
-        self._resumed: list[Point] = []
-        self._outdated = 0
-        self.points: dict[int, Point] = {}
-
-    def compute(self, total: int, progress: Progress | None) -> None:
-        """Those of the `total` points that the journal lacks."""
-        waiting = self._waiting()
-        large = profile_steps(self._scenario) > _LONG
-        few = total <= _FEW and not large
-        with closing(self._bench.judge.each(list(waiting) if few else waiting, lives=not self._mission_only)) as scores:
-            for score in scores:
-                place, name, one = self._started.popleft()
-                entry = entry_of(score, self._mission_only)
-                self.points[place] = one._replace(entry=entry, outdated=False)
-                if self._journal:
-                    self._journal.add(name, entry)
-                if large:
-                    memory.forget()
-                if progress:
-                    progress(len(self.points), total)
-
-    def _waiting(self) -> Iterator[Scenario]:
-        bench, sampling = self._bench, self._bench.judge.sampling
-        how: list[object] = [bench.judge.method, sampling.runs, sampling.seed, self._mission_only]
-        how += [sampling.precision, bench.by] if sampling.precision else []
-        for place, values in enumerate(product(*self._grid.values())):
-            variant = point(self._scenario, dict(zip(self._grid, values, strict=True)))
-            bench.check(variant)
-            name = fingerprint(identity(variant), *how) if self._journal else ""
-            stored = self._journal.entries.get(name, {}) if self._journal else {}
-            one = Point.of(variant, self._grid, stored, bench.judge.method)
-            if one.stands(bench.by):
-                self.points[place] = one
-                self._resumed.append(one)
+    def waiting() -> Iterator[Scenario]:
+        for place, values in enumerate(product(*grid.values())):
+            bench.check(variant := point(scenario, dict(zip(grid, values, strict=True))))
+            name = fingerprint(identity(variant), *how) if journal else ""
+            one = Point.of(variant, grid, journal.entries.get(name, {}) if journal else {})
+            if one.stands(bench.by) and not outdated(variant, one.entry, judge.method):
+                finished[place] = one._replace(origin="resumed")
             else:
-                self._outdated += bool(one.entry)
-                self._started.append((place, name, one))
+                started.append((place, name, one._replace(origin="again" if one.entry else "new")))
                 yield variant
 
-    def notes(self) -> list[str]:
-        """On what the journal gave."""
-        notes, count = [], len(self._resumed)
-        if count:
-            notes.append(f"Resumed: {count:,} of the points {'is' if count == 1 else 'are'} from {self._path}.")
-        if self._outdated:
-            why = "the stored figures lack the measure, or are from a method that has since been corrected"
-            notes.append(f"Computed again: {counted(self._outdated, 'point')} of {self._path}, as {why}.")
-        if any(one.in_service and "unavailability" not in one.entry for one in self._resumed):
-            notes.append("Points from an earlier release have no service figures; --by unavailability computes them.")
-        return notes
+    large = profile_steps(scenario) > _LONG
+    few = total <= _FEW and not large
+    with closing(judge.each(list(waiting()) if few else waiting(), lives=not mission_only)) as scores:
+        for score in scores:
+            place, name, one = started.popleft()
+            finished[place] = one._replace(entry=entry_of(score, mission_only))
+            if journal:
+                journal.add(name, finished[place].entry)
+            if large:
+                memory.forget()
+            if progress:
+                progress(len(finished), total)
+
+
+def _journal_notes(points: Sequence[Point], path: object) -> Iterator[str]:
+    origins = Counter(one.origin for one in points)
+    if count := origins["resumed"]:
+        yield f"Resumed: {count:,} of the points {'is' if count == 1 else 'are'} from {path}."
+    if count := origins["again"]:
+        why = "the stored figures lack the measure, or are from a method that has since been corrected"
+        yield f"Computed again: {counted(count, 'point')} of {path}, as {why}."
+    if any(one.in_service and "unavailability" not in one.entry for one in points):
+        yield "Points from an earlier release have no service figures; --by unavailability computes them."
 
 
 def _commonest(by_point: Sequence[Sequence[str]]) -> list[str]:
@@ -202,9 +192,8 @@ def _commonest(by_point: Sequence[Sequence[str]]) -> list[str]:
 def _rows(points: Sequence[Point], by: str) -> tuple[list[dict[str, Any]], str]:
     """The frame's rows, and the verdict. A figure in doubt is called the best only by a wide margin."""
     paired = [one.paired(by) for one in points]
-    best = min(
-        range(len(points)), key=lambda at: paired[at].value * (DOUBT_MARGIN if points[at].entry["doubtful"] else 1)
-    )
+    risks = [one.paired(by).value * (DOUBT_MARGIN if one.entry["doubtful"] else 1) for one in points]
+    best = risks.index(min(risks))
     names = ["unreliability", *LIVES, *(SERVICE if any(one.in_service for one in points) else ())]
     rows = []
     for at, one in enumerate(points):

@@ -12,7 +12,7 @@ from rotawatt.model.figures.wording import every, time_text, time_texts
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
-from rotawatt.studies.running.findings import study_of
+from rotawatt.studies.running.findings import own_target_lines, study_of
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.period_search import (
     AS_WELL,
@@ -25,10 +25,9 @@ from rotawatt.studies.searching.period_search import (
     with_period,
 )
 from rotawatt.studies.searching.reasons import REASONS, rotation_reason
-from rotawatt.studies.searching.resting import kept_running, running_notes, running_record
+from rotawatt.studies.searching.resting import Running, kept_running
 from rotawatt.studies.searching.rule_search import best_rule, rule_name
-from rotawatt.studies.searching.split_search import better_use, period_text, plan_record, pointer, rule_record
-from rotawatt.studies.searching.verdicts import dropout_notes, ends_record, own_target_lines
+from rotawatt.studies.searching.split_search import better_use, period_text, plan_record, pointer, rotation_record
 
 _RISKS = 1e-15, 0.5  # where the break-even on_failure is looked for
 
@@ -75,24 +74,21 @@ def tune_on(bench: Bench, scenario: Scenario) -> Study:
     reason = "in_doubt" if turns.unsettled else "nothing_to_gain"
     if turns.pays:
         reason = rotation_reason(bench, turns.rotated.scenario)
-    running = kept_running(bench, turns.rotated, turns.still) if reason == "wear" else None
+    running = kept_running(bench, turns.rotated, turns.still) if reason == "wear" else Running()
     better = better_use(bench, scenario, min(turns.best, given, key=lambda trial: trial.risk))
     if better and better.scenario.converter == scenario.converter:
         better = None
-    rotation = best.scenario.rotation
     answer = {
-        "rotate": turns.pays,
-        "period": rotation and rotation.period,
-        **rule_record(best.scenario),
+        **rotation_record(best.scenario),
         "gain": turns.rotated.gain_over(turns.still) if turns.tried else None,
         "period_range": list(turns.near) if turns.pays else None,
         "break_even": limit,
         "reason": reason,
         "better": plan_record(better),
-        **running_record(running),
-        **ends_record(best),
+        **running.record,
+        **best.record(),
     }
-    for ending, trial in (("", best), ("_without_rotation", turns.still), ("_given", given)):
+    for ending, trial in (("_without_rotation", turns.still), ("_given", given)):
         answer |= {name + ending: figure for name, figure in trial.figures().items()}
     trials = dict(turns.tried)
     if scenario.rotation and rule_name(scenario) == rule_name(turns.rotated.scenario):
@@ -104,12 +100,11 @@ def tune_on(bench: Bench, scenario: Scenario) -> Study:
     ]
     lines = _for(scenario, turns, given, reason) if turns.pays else [_against(scenario, turns)]
     lines += own_target_lines(bench, best.scenario, "So used, it")
-    notes = [*running_notes(running), *pointer(better), *dropout_notes(best, "So used, it")]
+    notes = [*running.notes, *pointer(better), *best.dropout_notes("So used, it")]
     details = [f"Held fixed: the split, {layout_name(scenario)}, and all keys but the rotation's period and rule."]
     if turns.pays and turns.near[0] == min(turns.tried):
-        details.append(
-            f"No period under {hours_text(turns.near[0])} h was tried; shorter ones may do as well or better."
-        )
+        shortest = hours_text(turns.near[0])
+        details.append(f"No period under {shortest} h was tried; shorter ones may do as well or better.")
     title = f"Rotation of the {layout_name(scenario)} converter over {time_text(scenario.mission.duration)}"
     view = Summary(title, [_table(turns, given, limit)], notes, lines, details)
     return study_of(bench, "tune", scenario, [given, turns.still, turns.rotated], rows, view, answer)
@@ -119,9 +114,8 @@ def _for(scenario: Scenario, turns: Turns, given: Trial, reason: str) -> list[st
     """The answer where rotation pays."""
     rotated = turns.rotated.scenario
     how = f"{every(period_text(rotated))} {rule_name(rotated)}".strip()
-    figures = (
-        f"the {given.by} is {value_text(turns.rotated.estimate)}, against {value_text(turns.still.estimate)} without"
-    )
+    with_it, without = (value_text(trial.estimate) for trial in (turns.rotated, turns.still))
+    figures = f"the {given.by} is {with_it}, against {without} without"
     lines = [f"{'Keep rotating' if rotated == scenario else 'Rotate'} {how}: {figures}, as {REASONS[reason]}."]
     if turns.near[0] < turns.near[1]:
         as_well = scenario.rotation and rotated != scenario and not turns.rotated.beats(given, AS_WELL)
@@ -158,8 +152,7 @@ def _why_not(scenario: Scenario, turns: Turns) -> str:
     if not has_memory(scenario):
         found = ", and finding a dead spare is no use without repair" if scenario.hides else ""
         why = f"equal channels at a constant rate have no memory{found}"
-        risky = scenario.switching.risk
-        return f"{why}; switching only adds failures" if risky else why
+        return f"{why}; switching only adds failures" if scenario.switching.risk else why
     gain = turns.rotated.gain_over(turns.still)
     if gain is None or gain.low <= 0 <= gain.high:
         return f"the best period makes {SAME}"

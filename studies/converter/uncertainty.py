@@ -24,11 +24,11 @@ from rotawatt.model.values.spec import checked, whole
 from rotawatt.model.variants import layout_name
 from rotawatt.solvers import tail_mean
 from rotawatt.solvers.spread import Spread, even_points
+from rotawatt.studies.running.bench import Bench
 from rotawatt.studies.running.findings import found_by
 from rotawatt.studies.running.judge import Judge
 from rotawatt.studies.running.requirement import Given, read_requirement
-from rotawatt.studies.running.score import Score
-from rotawatt.studies.running.trial import MEASURES
+from rotawatt.studies.running.trial import MEASURES, Trial
 from rotawatt.studies.running.uncertain_inputs import UncertainInput, far_variant, variant
 from rotawatt.studies.searching import spread_findings
 from rotawatt.studies.searching.spread_findings import NOISY, PERCENTILES, UNSEEN, Finding
@@ -99,27 +99,27 @@ def uncertainty(
         raise InputError(f"there is no availability without maintenance; {HOW_TO_MAINTAIN}")
     base = scenario.replace(uncertainty=None)
     inputs = [UncertainInput.of(base, key, spread) for key, spread in scenario.uncertainty]
-    judge = Judge(method, Sampling.of(precision=None, **sampling)).for_search(base)
-    (own,) = judge.scores([base])
-    places = even_points(_count(points, own, len(inputs)), len(inputs), judge.sampling.seed)
-    pairs = _sampled(judge, [variant(base, inputs, place) for place in places])
+    bench = Bench(Judge(method, Sampling.of(precision=None, **sampling)).for_search(base))
+    (own,) = bench.sample([base], 1)
+    places = even_points(_count(points, own, len(inputs)), len(inputs), bench.judge.sampling.seed)
+    pairs = _sampled(bench, [variant(base, inputs, place) for place in places])
     spreads = {name: _spread(pairs, name, len(inputs)) for name in requirements}
-    means = _means(judge, base, inputs, places, spreads) if mean else {}
+    means = _means(bench, base, inputs, places, spreads) if mean else {}
     scales = [one.natural(column) for one, column in zip(inputs, places.T, strict=True)]
     findings = []
     for name, spread in spreads.items():
         parts = dict(zip((one.key for one in inputs), spread.shares(scales), strict=True))
         findings.append(Finding(name, spread, means.get(name), requirements[name], parts))
-    unsaid = _if_the_bus_drops(judge, base, inputs, places, findings[0], own)
+    unsaid = _if_the_bus_drops(bench, base, inputs, places, findings[0], own)
     leading = findings[-1] if uptime and not requirements["unreliability"] else findings[0]
     inputs.sort(key=lambda one: -leading.shares[one.key])
-    found = [own, *(score for pair in pairs for score in pair)]
+    found = [trial.score for pair in [(own,), *pairs] for trial in pair]
     doubts = [doubt for finding in findings for doubt in finding.doubts()] + _inherited(own, pairs)
     timed = all(one.key != "mission.duration" for one in inputs)
     answer = findings[0].record() | {"unavailability": findings[1].record() if findings[1:] else None}
     answer |= {"band": _band(pairs, len(inputs)) if timed else None, "points": len(pairs)} | doubt_record(doubts)
     asked = {"target": target, "availability": availability, "downtime": downtime, "points": points}
-    answer |= judge.provenance(scenario, True, **asked)
+    answer |= bench.provenance(scenario, True, **asked)
     standing = spread_findings.overall_standing([finding.standing() for finding in findings], unsaid)
     answer["standing"] = standing
     title = f"Uncertain inputs of the {layout_name(base)} converter over {time_text(base.mission.duration)}"
@@ -133,34 +133,23 @@ def uncertainty(
     return Study.of("uncertainty", rows, view, answer, {"own values": own.result})
 
 
-Pairs = Sequence[tuple[Score, Score]]
+Pairs = Sequence[tuple[Trial, Trial]]
 
 
-def _count(points: int | None, own: Score, inputs: int) -> int:
+def _count(points: int | None, own: Trial, inputs: int) -> int:
     """The number of points: a power of 2, and enough to tell the inputs' effects apart."""
-    scenario = own.result.scenario
+    scenario = own.scenario
     quick = own.result.method == "exact" and scenario.alike and not scenario.rotation and not scenario.hides
-    usual = _MANY if quick else _FEWEST if own.sampled else _FEW
+    usual = _MANY if quick else _FEWEST if own.score.sampled else _FEW
     wanted = usual if points is None else checked("points", points, whole(1, limits.SPREAD_POINTS))
     return int(2 ** math.ceil(math.log2(max(wanted, 32, 8 * inputs))))
 
 
-def _sampled(judge: Judge, variants: Sequence[Scenario]) -> Pairs:
-    """Two scores of each variant: from independent histories if noise could pass for spread, else one twice."""
-    first = _scores(judge, variants)
-    if all(_clear(_figures(first, name)) for name in MEASURES if getattr(first[0].result, name)):
-        return list(zip(first, first, strict=True))
-    again = [one for one, score in zip(variants, first, strict=True) if score.sampled]
-    second = dict(zip(again, _scores(judge, again, fresh=True), strict=True))
-    return [(score, second.get(one, score)) for one, score in zip(variants, first, strict=True)]
-
-
-def _scores(judge: Judge, variants: Sequence[Scenario], fresh: bool = False) -> list[Score]:
-    """On common random numbers, and once for variants that are equal."""
-    distinct = list(dict.fromkeys(variants))
-    scores = judge.scores(distinct, 1 if judge.sampling.runs else _EFFORT, fresh=fresh)
-    found = dict(zip(distinct, scores, strict=True))
-    return [found[one] for one in variants]
+def _sampled(bench: Bench, variants: Sequence[Scenario]) -> Pairs:
+    """Two trials of each variant: from independent histories if noise could pass for spread, else one twice."""
+    first = bench.sample(variants, _EFFORT)
+    clear = all(_clear(_figures(first, name)) for name in MEASURES if getattr(first[0].result, name))
+    return list(zip(first, first if clear else bench.sample(variants, _EFFORT, fresh=True), strict=True))
 
 
 def _clear(figures: Floats) -> bool:
@@ -172,26 +161,28 @@ def _clear(figures: Floats) -> bool:
 
 
 def _means(
-    judge: Judge, base: Scenario, inputs: Sequence[UncertainInput], places: Floats, spreads: Mapping[str, Spread]
+    bench: Bench, base: Scenario, inputs: Sequence[UncertainInput], places: Floats, spreads: Mapping[str, Spread]
 ) -> dict[str, Estimate]:
     def far_out(more: Floats) -> Floats:
-        scores = _scores(judge, [far_variant(base, inputs, place) for place in more])
-        return np.array([_figures(scores, name).T for name in spreads])
+        trials = bench.sample([far_variant(base, inputs, place) for place in more], _EFFORT)
+        return np.array([_figures(trials, name).T for name in spreads])
 
-    means = tail_mean.means(places, np.array([one.found for one in spreads.values()]), far_out, judge.sampling.seed)
+    means = tail_mean.means(
+        places, np.array([one.found for one in spreads.values()]), far_out, bench.judge.sampling.seed
+    )
     return {name: mean.estimate for name, mean in zip(spreads, means, strict=True)}
 
 
 def _if_the_bus_drops(
-    judge: Judge, base: Scenario, inputs: Sequence[UncertainInput], places: Floats, failing: Finding, own: Score
+    bench: Bench, base: Scenario, inputs: Sequence[UncertainInput], places: Floats, failing: Finding, own: Trial
 ) -> Estimate | None:
     """The chance of meeting the target at the other end of the unsaid key, where that may decide."""
     other = other_end(base)
     if not (other and failing.requirement) or failing.standing() == "misses":
         return None
-    if any(one.key == DROPOUT for one in inputs) or not dependences(own.result, _scores(judge, [other])[0].result):
+    if DROPOUT in failing.shares or not dependences(own.result, bench.sample([other], _EFFORT)[0].result):
         return None
-    pairs = _sampled(judge, [variant(other, inputs, place) for place in places])
+    pairs = _sampled(bench, [variant(other, inputs, place) for place in places])
     return _spread(pairs, failing.name, len(inputs)).chance_within(failing.requirement.allowed)
 
 
@@ -200,13 +191,13 @@ def _spread(pairs: Pairs, name: str, inputs: int) -> Spread:
     return Spread(first, second, inputs)
 
 
-def _figures(scores: Sequence[Score], name: str) -> Floats:
-    """A row of value, low and high per score. A figure that the run cannot support may be anything."""
-    figures = (getattr(score.result, name) or Estimate(0, 0, 1) for score in scores)
+def _figures(trials: Sequence[Trial], name: str) -> Floats:
+    """A row of value, low and high per trial. A figure that the run cannot support may be anything."""
+    figures = (getattr(trial.result, name) or Estimate(0, 0, 1) for trial in trials)
     return np.array([(figure.value, figure.low, figure.high) for figure in figures], float)
 
 
-def _inherited(own: Score, pairs: Pairs) -> list[Doubt]:
+def _inherited(own: Trial, pairs: Pairs) -> list[Doubt]:
     """One doubt for each figure that is in doubt at some points."""
     cases: dict[str, dict[int, Doubt]] = {}
     for place, pair in enumerate(pairs):
@@ -218,7 +209,7 @@ def _inherited(own: Score, pairs: Pairs) -> list[Doubt]:
 
 def _band(pairs: Pairs, inputs: int) -> dict[str, list[float | None]]:
     """The unreliability's percentiles over the mission. They are None at times where noise would make them."""
-    first, second = (np.array([score.result.points[:101] for score in side]) for side in zip(*pairs, strict=True))
+    first, second = (np.array([trial.result.points[:101] for trial in side]) for side in zip(*pairs, strict=True))
     spreads = [Spread(first[:, step, 1:], second[:, step, 1:], inputs) for step in range(101)]
     sound = [one if one.noise <= NOISY and one.unseen <= UNSEEN else None for one in spreads]
     band = {name: [one and one.percentile(percent).value for one in sound] for name, percent in PERCENTILES.items()}

@@ -19,7 +19,6 @@ from rotawatt.studies.running.engines import if_faultless
 from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.period_search import best_rotation
-from rotawatt.studies.searching.verdicts import depends, hangs_on_the_bus
 
 _POINTS = 32  # of the uncertain inputs, where each takes sampling
 LIVES = 0.2  # the effort for life figures, which the page shows to three digits
@@ -50,7 +49,8 @@ class Facts:
         answer = {} if self.spread is None else self.spread.answer
         self.spreading = answer if self.given.by == "unreliability" else answer.get("unavailability", {})
         self.dropping = Trial(self.given.other_end, "unreliability") if self.given.other_end else None
-        self.dropout_matters = depends(self.given) or any(hangs_on_the_bus(one, self.given) for one in goals)
+        hangs = any(one.hangs_on_the_bus(self.given) for one in goals)
+        self.dropout_matters = hangs or bool(self.given.result.depends_on)
         self.notes = [*notes_made(), *cautions(scenario)]
         self.scores = [self.given.score, *(trial.score for trial in self.advice.trials())]
 

@@ -17,7 +17,6 @@ from rotawatt.studies.converter.advise import Advice, orders
 from rotawatt.studies.reporting import words
 from rotawatt.studies.reporting.facts import Facts
 from rotawatt.studies.searching.remedies import Remedy
-from rotawatt.studies.searching.verdicts import depends
 
 _OPENINGS = {
     "meets": "The converter meets its target.",
@@ -96,7 +95,7 @@ def _next_step(advice: Advice, standing: str | None) -> str:
         return short.strip()
     meets = ", and meets the target" if advice.goal and standing != "meets" and not advice.remedies else ""
     gives = words.value_of(advice.advised.estimate, write)
-    if advice.advised.worst is not advice.advised and (depends(advice.advised) or DROPOUT in advice.reasons):
+    if advice.advised.worst is not advice.advised and (advice.advised.result.depends_on or DROPOUT in advice.reasons):
         gives += f" ({words.value_of(advice.advised.worst.estimate, write)} if the bus drops)"
     return f"{first} With the same channels, that gives {gives}{meets}.{short}"
 

@@ -21,7 +21,6 @@ from rotawatt.studies.running.findings import found_by
 from rotawatt.studies.searching.edits import layout_lines
 from rotawatt.studies.searching.period_search import AS_WELL
 from rotawatt.studies.searching.reasons import REASONS
-from rotawatt.studies.searching.resting import running_notes
 from rotawatt.studies.searching.split_search import design_name
 
 _MOST_INPUTS = 6
@@ -82,7 +81,7 @@ def _uses(facts: Facts) -> Section | None:
     rows = [
         (design + roles.get(trial.scenario, ""), words.cell(trial.estimate, write)) for design, trial in designs.items()
     ]
-    points, pictures, edits = running_notes(advice.running), [], []
+    points, pictures, edits = list(advice.running.notes), [], []
     if advice.keeps:
         lead = f"No other use of them{advice.proviso} does clearly better."
     else:

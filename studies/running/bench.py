@@ -1,9 +1,8 @@
 """Where a study tries its variants: by one measure, on common random numbers, and none of them twice."""
 
-from collections.abc import Callable, Sequence
-from copy import copy
-from dataclasses import replace
-from typing import Any, Self, Unpack
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from rotawatt.model.figures.sampling import Sampling, SamplingOptions
 from rotawatt.model.policy import Strategy
@@ -18,6 +17,7 @@ from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import AIMS, Trial, check_measure
 
 Scoring = Callable[[Sequence[Scenario]], list[Trial]]
+Known = dict[Scenario, Score]
 
 _PLAIN_FROM = 0.01  # an unreliability
 _LEAST_FOR_RARE = 0.2  # an effort; with less, the pilot is most of the work, and the weights are too few to trust
@@ -26,23 +26,20 @@ _LEAST_FOR_RARE = 0.2  # an effort; with less, the pilot is most of the work, an
 _CHECK, _FINAL, _SETTLING = 0.2, 1, 10
 
 
+@dataclass(frozen=True)
 class Bench:
     """Searches `screen` many variants on small samples. A study shows and decides on `finals`, from other histories.
 
     So with one seed, a design has one final figure in every study, unless a close decision has sharpened it.
     """
 
-    def __init__(self, method: str, by: str, **sampling: Unpack[SamplingOptions]) -> None:
-        self.by = check_measure(by, AIMS)
-        self.goal: Requirement | None = None
-        self.asked: dict[str, Any] = {}  # the study's options, for its record
-        self.judge = Judge(method, Sampling.of(**sampling), by="unavailability" if self.by == "cost" else self.by)
-        self._screened: dict[tuple[str, float], dict[Scenario, Score]] = {}
-        self._finals: dict[Scenario, Score] = {}
-        self._confirmed: dict[Scenario, Score] = {}
-        self._lives: dict[Scenario, Score] = {}
-        self._solved: dict[Scenario, Score] = {}  # without sampling, and so the same at every effort
-        self._sharpened: set[Scenario] = set()
+    judge: Judge
+    by: str = "unreliability"
+    goal: Requirement | None = None
+    asked: dict[str, Any] = field(default_factory=dict)  # the study's options, for its record
+    _finals: Known = field(default_factory=dict)
+    _solved: Known = field(default_factory=dict)  # without sampling, and so the same at every effort
+    _others: dict[Hashable, Known] = field(default_factory=dict)  # by how they were found
 
     @classmethod
     def of(
@@ -54,12 +51,12 @@ class Bench:
         """
         expect("scenario", scenario, Scenario, "load_scenario")
         goal = read_requirement(scenario, by=by, **asked)
-        bench = cls(method, by or (goal.by if goal else usual or "unreliability"), **sampling)
-        if goal and bench.by not in ("cost", goal.by):
+        aim = check_measure(by or (goal.by if goal else usual or "unreliability"), AIMS)
+        judge = Judge(method, Sampling.of(**sampling), by="unavailability" if aim == "cost" else aim)
+        if goal and aim not in ("cost", goal.by):
             fitting = "--availability or --downtime" if goal.by == "unreliability" else "--target"
             raise InputError(f"by = {shown(by)}: does not fit {goal.text}; give {fitting} in its place")
-        bench.goal, bench.asked = goal, asked
-        return bench
+        return cls(judge, aim, goal, asked | {"by": aim, "precision": judge.sampling.precision})
 
     @property
     def _searching(self) -> Judge:
@@ -79,15 +76,11 @@ class Bench:
 
     def ranking_by(self, by: str) -> "Bench":
         """A bench with the same scores, seen through another measure."""
-        other = copy(self)
-        other.by = by
-        return other
+        return replace(self, by=by)
 
     def under(self, policy: Strategy) -> "Bench":
         """A bench on the same random numbers, on which `policy` makes the choices of rotation."""
-        other = Bench(self.judge.method, self.by)
-        other.judge = replace(self.judge, policy=policy)
-        return other
+        return Bench(replace(self.judge, policy=policy), self.by, self.goal, self.asked)
 
     def screen(self, variants: Sequence[Scenario], effort: float, near: float = 0) -> list[Trial]:
         """Rough figures. An `effort` of 1 is the judge's usual sample.
@@ -104,15 +97,15 @@ class Bench:
             effort = max(effort, _LEAST_FOR_RARE)
         elif effort < _LEAST_FOR_RARE:
             judge = replace(judge, yardstick=1)  # any bound will do
-        return self._recalled(self._screened.setdefault((judge.method, effort), {}), judge, variants, effort)
+        return self._trials(judge, variants, effort)
 
     def finals(self, variants: Sequence[Scenario]) -> list[Trial]:
-        return self._recalled(self._finals, self.judge, variants, _FINAL, fresh=True)
+        return self._trials(self.judge, variants, _FINAL, self._finals, fresh=True)
 
     def confirmed(self, variants: Sequence[Scenario]) -> list[Trial]:
         """As finals, from fewer histories: for variants that are only set against a target."""
-        self._confirmed.update(self._finals)
-        return self._recalled(self._confirmed, self.judge, variants, _CHECK, fresh=True)
+        (known := self._others.setdefault("confirmed", {})).update(self._finals)
+        return self._trials(self.judge, variants, _CHECK, known, fresh=True)
 
     def at_both_ends(self, variants: Sequence[Scenario], how: Scoring | None = None) -> list[Trial]:
         """The trials that `how` gives, by default the finals, each with its other end if it has one."""
@@ -122,15 +115,14 @@ class Bench:
         others = {variant: trial.score for variant, trial in zip(ends, trials[len(variants) :], strict=True)}
         return [_with_other_end(trial, others.get(variant)) for variant, trial in zip(variants, trials, strict=False)]
 
-    def sample(self, variants: Sequence[Scenario], effort: float, *, lives: bool = False) -> list[Trial]:
+    def sample(self, variants: Sequence[Scenario], effort: float, **how: bool) -> list[Trial]:
         """Figures for a study that shows all that it tries. Runs or a precision, if given, take the effort's place."""
         sampling = self.judge.sampling
-        effort = 1 if sampling.runs or sampling.precision else effort
-        return self._recalled({}, self.judge, variants, effort, lives=lives)
+        return self._trials(self.judge, variants, 1 if sampling.runs or sampling.precision else effort, {}, **how)
 
     def lives(self, variants: Sequence[Scenario], effort: float) -> list[Trial]:
         """Figures from whole histories, which give the MTTF and the gamma-percent life."""
-        return self._recalled(self._lives, self._searching, variants, effort, lives=True)
+        return self._trials(self._searching, variants, effort, lives=True)
 
     def sharpened(self, variants: Sequence[Scenario]) -> list[Trial]:
         """The finals from more histories. If the user has set their number, only those in doubt get more."""
@@ -138,11 +130,10 @@ class Bench:
         wanting = [one for one in self.finals(variants) if (one.doubtful if runs else one.score.sampled)]
         if runs:
             judge = replace(judge, sampling=replace(judge.sampling, runs=min(_SETTLING * runs, limits.HISTORIES)))
-        old = {one.scenario: one for one in wanting if one.scenario not in self._sharpened}
-        self._sharpened.update(old)
-        for variant, new in zip(old, self._recalled({}, judge, list(old), _SETTLING, fresh=True), strict=True):
-            if new.estimate.precision <= old[variant].estimate.precision or old[variant].doubtful:
-                self._finals[variant] = new.score
+        again = self._trials(judge, [one.scenario for one in wanting], _SETTLING, fresh=True)
+        for old, new in zip(wanting, again, strict=True):
+            if new.estimate.precision <= old.estimate.precision or old.doubtful:
+                self._finals[old.scenario] = new.score
         return self.finals(variants)
 
     def settled(self, variant: Scenario, allowed: float, hold_up: bool = False) -> Trial:
@@ -167,8 +158,9 @@ class Bench:
 
     def provenance(self, scenario: Scenario, sampled: bool, **inputs: Any) -> dict[str, Any]:
         """The `seed` and the `inputs` of a study's record."""
-        inputs |= self.asked | {"by": self.by, "precision": self.judge.sampling.precision}
-        return self.judge.provenance(scenario, sampled, **inputs)
+        judge = self.judge
+        given = {"scenario": scenario.to_dict(), "method": judge.method, "runs": judge.sampling.runs}
+        return {"seed": judge.sampling.seed if sampled else None, "inputs": given | inputs | self.asked}
 
     def check(self, scenario: Scenario) -> None:
         """Refuse a scenario that lacks the measure."""
@@ -177,9 +169,10 @@ class Bench:
         if self.by == "unavailability" and not scenario.in_service:
             raise InputError("there is no unavailability without repairs or visits; " + HOW_TO_MAINTAIN)
 
-    def _recalled(
-        self, known: dict[Scenario, Score], judge: Judge, variants: Sequence[Scenario], effort: float, **how: bool
+    def _trials(
+        self, judge: Judge, variants: Sequence[Scenario], effort: float, known: Known | None = None, **how: bool
     ) -> list[Trial]:
+        known = self._others.setdefault((judge.method, effort, *how), {}) if known is None else known
         solved = {} if how.get("lives") else self._solved
         for variant in variants:
             self.check(variant)

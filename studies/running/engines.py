@@ -65,7 +65,11 @@ def run(
     how = Sampling.of(interruptible=True, **sampling)
     if policy and not isinstance(policy, Strategy) and how.workers is None:
         how = replace(how, workers=1)  # what it keeps between calls would be lost in another process
-    result = evaluate(scenario, method, how, mission_only=mission_only, policy=policy)
+    expect("scenario", scenario, Scenario, "load_scenario")
+    method = check_method(method)
+    score = Driver(method, Budget(how), not mission_only, policy)(scenario)
+    asked = {"asked": (method, how.runs), "mission_only": mission_only, "precision": how.precision}
+    result = score.changed(*_notes(score.result, policy), **asked).result
     if result.partial:
         return result
     try:
@@ -116,20 +120,14 @@ def repeat(
     return run(saved.scenario, method, mission_only=saved.mission_only, policy=policy, **how)
 
 
-def evaluate(
-    scenario: Scenario, method: str, sampling: Sampling, *, mission_only: bool = False, policy: Policy | None = None
-) -> Result:
-    """As `run`, with the sampling settings in one object, and without the other end of what is not said."""
-    expect("scenario", scenario, Scenario, "load_scenario")
-    method = check_method(method)
-    score = Driver(method, Budget(sampling), not mission_only, policy)(scenario)
+def _notes(result: Result, policy: Policy | None) -> list[str]:
+    scenario = result.scenario
     notes = list(remarks(scenario))
-    if score.unreliability.value > 0.99 and 5 * (life := effort.channel_life(scenario)) < scenario.mission.duration:
+    if result.unreliability.value > 0.99 and 5 * (life := effort.channel_life(scenario)) < scenario.mission.duration:
         notes.append(f"A channel lasts only about {life:.3g} h. Check the units: a bare rate or life is in hours.")
     if isinstance(policy, Strategy) and policy.stop and not (policy.period or scenario.rotation or scenario.sleep):
         notes.append("The strategy's stop is never asked, as no tick comes: give it a period, or give rotation.period.")
-    asked = {"asked": (method, sampling.runs), "mission_only": mission_only, "precision": sampling.precision}
-    return score.changed(*notes, **asked).result
+    return notes
 
 
 def if_faultless(scenario: Scenario, sampling: Sampling) -> Estimate | None:

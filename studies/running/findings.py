@@ -1,4 +1,4 @@
-"""What every study says of its inputs, of its method and of the doubts on its figures."""
+"""What every study says of its inputs, of their own targets, of its method and of the doubts on its figures."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
@@ -11,6 +11,7 @@ from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.variants import layout_name
 from rotawatt.studies.running.bench import Bench
+from rotawatt.studies.running.requirement import Requirement, own_targets
 from rotawatt.studies.running.score import Score
 from rotawatt.studies.running.trial import Trial
 
@@ -42,6 +43,13 @@ def study_of(
     common = {"by": bench.by, **doubt_record(doubts_of(scores))}
     common |= bench.provenance(next(iter(named.values())), any(score.sampled for score in scores), **inputs)
     return Study.of(kind, rows, view, {**answer, **common}, results)
+
+
+def own_target_lines(bench: Bench, scenario: Scenario, subject: str, but: Requirement | None = None) -> list[str]:
+    """How `scenario` stands to the targets of its own [mission], if it has any on another measure than `but`."""
+    goals = [goal for goal in own_targets(scenario) if but is None or goal.by != but.by]
+    lines = [goal.line(bench.ranking_by(goal.by).settled(scenario, goal.allowed), subject) for goal in goals]
+    return [" ".join(lines)] if lines else []
 
 
 def found_by(scores: Collection[Score]) -> list[str]:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Generator, Iterable, Sequence, Sized
 from contextlib import closing
 from dataclasses import dataclass, replace
-from typing import Any
 
 from rotawatt.model.figures.sampling import Sampling
 from rotawatt.model.policy import Policy
@@ -65,8 +64,3 @@ class Judge:
                 if self.sampling.progress:
                     self.sampling.progress(len(found), len(scenarios))
         return found
-
-    def provenance(self, scenario: Scenario, sampled: bool, **more: Any) -> dict[str, Any]:
-        """The `seed` and the `inputs` of a study's record."""
-        inputs = {"scenario": scenario.to_dict(), "method": self.method, "runs": self.sampling.runs, **more}
-        return {"seed": self.sampling.seed if sampled else None, "inputs": inputs}

@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from rotawatt.model.figures.wording import downtime_text, time_text
+from rotawatt.model.figures.wording import downtime_text, number_text, time_text
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values import units
 from rotawatt.model.values.errors import InputError
@@ -33,6 +33,21 @@ class Requirement(NamedTuple):
         """How `trial` stands. It is open if that is too close to call, or hangs on the unsaid key."""
         trial = trial.through(self.by)
         return "meets" if trial.meets(self.allowed) else "misses" if trial.misses(self.allowed) else "open"
+
+    def hangs_on_the_bus(self, trial: Trial) -> bool:
+        """Whether `trial` would meet it if the bus were known to hold up, and not otherwise."""
+        trial = trial.through(self.by)
+        return trial.ceiling <= self.allowed < trial.worst.ceiling
+
+    def line(self, trial: Trial, subject: str) -> str:
+        """How `subject`, whose figures are those of `trial`, stands to it."""
+        figure = trial.through(self.by).words(hangs := self.hangs_on_the_bus(trial))
+        if (standing := self.standing(trial)) != "open":
+            return f"{subject} {standing} {self.text}, with {figure}."
+        if hangs:
+            return f"{subject} may or may not reach {self.text}: it has {figure}."
+        allowed = number_text(self.allowed)
+        return f"{subject} is too close to call on {self.text}: it has {figure}, and {allowed} is allowed."
 
 
 def reliability(level: float, duration: float) -> Requirement:

@@ -22,7 +22,7 @@ SERVICE = ("unavailability", "outages", "replacements", "energy_lost")
 
 _CHECKED_STEPS = 500_000  # of profiles, in all the points that are checked at first
 _COMMON = 0.1  # an unreliability
-_EDITION = 3  # raise it when an engine's figures are corrected, and say in `_corrected` which ones
+_EDITION = 3  # raise it when an engine's figures are corrected, and say in `outdated` which ones
 
 
 def read_grid(settings: Settings) -> dict[str, list[object]]:
@@ -66,11 +66,6 @@ def to_check(scenario: Scenario, grid: Mapping[str, list[object]]) -> Iterator[S
         yield point(scenario, dict(zip(grid, values, strict=True)))
 
 
-def setting(scenario: Scenario, key: str) -> object:
-    """The value of `key` as a cell of a frame."""
-    return as_cell(value_of(scenario, key))
-
-
 def as_cell(value: object) -> object:
     return str(list(value)) if isinstance(value, tuple) else value
 
@@ -103,14 +98,12 @@ class Point(NamedTuple):
     cautions: Sequence[str]
     idle: Sequence[str]
     entry: Mapping[str, Any]
-    outdated: bool  # whether the entry is of a kind that has since been corrected
+    origin: str = "new"  # or "resumed" from the journal, or computed "again"
 
     @classmethod
-    def of(cls, scenario: Scenario, keys: Iterable[str], entry: Mapping[str, Any], method: str) -> Self:
+    def of(cls, scenario: Scenario, keys: Iterable[str], entry: Mapping[str, Any]) -> Self:
         values = {key: value_of(scenario, key) for key in keys}
-        kinds = scenario.in_service, scenario.maintained
-        outdated = bool(entry) and entry.get("edition", 1) < _EDITION and _corrected(scenario, entry, method)
-        return cls(values, *kinds, cautions(scenario), idle_remarks(scenario), entry, outdated)
+        return cls(values, scenario.in_service, scenario.maintained, cautions(scenario), idle_remarks(scenario), entry)
 
     def figure(self, name: str) -> Estimate | None:
         return Estimate(*ends) if (ends := self.entry.get(name)) else None
@@ -120,25 +113,24 @@ class Point(NamedTuple):
         return Paired(Estimate(*self.entry[by]), tuple(noise["noise"]), noise["events"])
 
     def stands(self, by: str) -> bool:
-        """Whether the entry can be used as it is."""
+        """Whether the entry has a sound figure of this measure."""
         figure = self.figure(by)
-        return figure is not None and figure.low <= figure.value <= figure.high and not self.outdated
+        return figure is not None and figure.low <= figure.value <= figure.high
 
     @property
     def doubts(self) -> list[Doubt]:
         return [Doubt(**doubt) for doubt in self.entry.get("doubts", ())]
 
 
-def _corrected(scenario: Scenario, entry: Mapping[str, Any], asked: str) -> bool:
+def outdated(scenario: Scenario, entry: Mapping[str, Any], asked: str) -> bool:
     """Whether an earlier release could have put a tight interval around a wrong figure here, by the method `asked`."""
+    if entry.get("edition", 1) >= _EDITION:
+        return False
     if scenario.wear and scenario.maintained and entry.get("mttf") and asked not in ("fast", "des"):
         return True  # its lives were extrapolated
     if entry["method"] == "rare":
         textbook = scenario.alike and not (scenario.wear or scenario.switching.risks["switch_on"])
         return not textbook or entry["doubtful"] or entry["unreliability"][0] > _COMMON
     rotation = scenario.rotation  # a period that outlasts it, beside one that does not, was taken for no rotation
-    return (
-        entry["method"] == "fast"
-        and rotation is not None
-        and min(rotation.periods) < rotation.until <= max(rotation.periods)
-    )
+    outlasts = rotation is not None and min(rotation.periods) < rotation.until <= max(rotation.periods)
+    return outlasts and entry["method"] == "fast"

@@ -6,10 +6,12 @@ from typing import Any
 
 from rotawatt.model.figures.estimate import Estimate
 from rotawatt.model.figures.paired import Paired
+from rotawatt.model.figures.stamp import recorded
 from rotawatt.model.figures.study import columns, figure_text, value_text
 from rotawatt.model.figures.wording import downtime_text
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
+from rotawatt.model.unsaid import SAY_WHICH
 from rotawatt.model.values.errors import InputError, MethodError, shown, suggest
 from rotawatt.model.values.spec import key_name
 from rotawatt.studies.running.score import Score
@@ -111,6 +113,21 @@ class Trial:
         down = f" ({downtime_text(self.estimate.value)} a year)" if self.by == "unavailability" else ""
         return f"{'a' if self.by == 'cost' else 'an'} {self.by} of {value_text(self.estimate)}{down}"
 
+    def words(self, both: bool = False) -> str:
+        """The `phrase` with the other end, if that more than doubles it or `both` are asked for."""
+        if self.worst is self or not (both or (self.result.depends_on and self.by == "unreliability")):
+            return self.phrase()
+        dropping = value_text(self.worst.estimate)
+        return f"{self.phrase()} if the bus holds up while a spare starts, and {dropping} if it drops"
+
+    def dropout_notes(self, subject: str = "") -> list[str]:
+        """What to state, if the figures depend on it. With a `subject`, or by another measure, both ends too."""
+        if not self.result.depends_on:
+            return []
+        if self.by == "unreliability" and not subject:
+            return [SAY_WHICH]
+        return [f"{subject or 'It'} has {self.through('unreliability').words()}. {SAY_WHICH}"]
+
     def text(self) -> str:
         """The figure with its interval, as a cell of a table."""
         return f"{figure_text(self.estimate)}, in doubt" if self.doubtful else figure_text(self.estimate)
@@ -123,6 +140,10 @@ class Trial:
         if self.scenario.cost:
             figures["cost"] = self.result.cost
         return figures
+
+    def record(self) -> dict[str, Any]:
+        """The `figures`, and the other end as `run` gives it."""
+        return self.figures() | {"depends_on": recorded(self.result.depends_on)}
 
     def cells(self) -> dict[str, Any]:
         """The columns of the figures, and of how they were found."""

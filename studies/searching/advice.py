@@ -12,9 +12,8 @@ from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.period_search import AS_WELL, NEGLIGIBLE, SCREENING, with_period
 from rotawatt.studies.searching.reasons import change_reasons
 from rotawatt.studies.searching.remedies import Remedy, remedies
-from rotawatt.studies.searching.resting import kept_running
+from rotawatt.studies.searching.resting import Running, kept_running
 from rotawatt.studies.searching.split_search import Choice, best_use, design_name, hot_to_keep, splits
-from rotawatt.studies.searching.verdicts import depends
 
 
 class Findings:
@@ -44,7 +43,7 @@ class Findings:
         elif not reasons:
             reasons = ["cost"] if bench.by == "cost" else change_reasons(bench, scenario, best)
         self.reasons = reasons
-        self.running = kept_running(bench, self.advised, self.given) if {"wear", "rest"} & set(reasons) else None
+        self.running = kept_running(bench, self.advised, self.given) if {"wear", "rest"} & set(reasons) else Running()
         self.no_hot_spare = _without_hot(bench, self.advised, floor) if floor else None
         self.others = _others(bench, scenario, choice)
 
@@ -95,7 +94,7 @@ def _for_the_target(
         reasons = change_reasons(judging, scenario, safest.best.scenario) if safest.best.scenario != scenario else []
     (best,) = judging.at_both_ends([choice.best.scenario])
     dropping = other_end(best.scenario)
-    if dropping and goal.by == "unreliability" and (depends(best) or not best.misses(goal.allowed)):
+    if dropping and goal.by == "unreliability" and (best.result.depends_on or not best.misses(goal.allowed)):
         cautious = best_use(judging, scenario.replace(switching=dropping.switching), floor)
         variant = cautious.best.scenario.replace(switching=scenario.switching)
         (safer,) = judging.at_both_ends([variant])

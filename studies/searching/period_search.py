@@ -64,7 +64,8 @@ def best_rotation(bench: Bench, scenario: Scenario) -> Turns:
         _refine(bench, scenario, tried)
     period, near = _choice(tried) if tried else (math.inf, (math.inf, math.inf))
     own = scenario.rotation.periods[0] if scenario.rotation else math.inf
-    stays = period < math.inf and near[0] <= own <= near[1] and _too_close(tried[period], own / period)
+    steady = scenario.rotation and len(scenario.rotation.periods) == 1
+    stays = steady and near[0] <= own <= near[1] < math.inf and _too_close(tried[period], own / period)
     pair = [with_period(scenario, math.inf), scenario if stays else with_period(scenario, period)]
     still, rotated, *_ = bench.trusted([*pair, scenario] if scenario.rotation else pair)
     gain = rotated.gain_over(still)

@@ -10,7 +10,6 @@ from rotawatt.model.figures.summary import Rows
 from rotawatt.model.figures.wording import downtime_text, joined, number_text
 from rotawatt.model.values.units import YEAR
 from rotawatt.studies.running.trial import DOUBT_MARGIN, Trial
-from rotawatt.studies.searching.verdicts import figure_words
 
 
 class Ranking(NamedTuple):
@@ -25,7 +24,7 @@ class Ranking(NamedTuple):
     def verdict(self, best: Trial, label: str = "", lead: str = "Best") -> str:
         """The best, whose trial that is, after `label`; and its ties."""
         ties = f" There is {SAME} from {joined(self.ties)}." if self.ties else ""
-        return f"{lead}: {label}{self.best}, with {figure_words(best)}.{ties}"
+        return f"{lead}: {label}{self.best}, with {best.words()}.{ties}"
 
 
 def ranked(trials: Mapping[Any, Trial], heading: str) -> Ranking:

@@ -43,18 +43,12 @@ class Setting:
         if self.rule is None:
             return "always on"
         low, high = share_text(min(self.rule.loads)), share_text(max(self.rule.loads))
-        return f"{low if low == high else f'{low} to {high}'}{' with hysteresis' if self.rule.below else ''}, " + (
-            time_text(self.rule.delay) if self.rule.delay else "no delay"
-        )
-
-    @property
-    def expense(self) -> Estimate:
-        """What sleeping is to lower."""
-        return self.money or exactly(self.kwh)
+        delay = time_text(self.rule.delay) if self.rule.delay else "no delay"
+        return f"{low if low == high else f'{low} to {high}'}{' with hysteresis' if self.rule.below else ''}, {delay}"
 
     def saving(self, awake: "Setting") -> Estimate:
-        """The fall in the expense, with the interval of independent figures, which is the wide side."""
-        before, after = awake.expense, self.expense
+        """The fall in the money or else the kWh, with the interval of independent figures, which is the wide side."""
+        before, after = (one.money or exactly(one.kwh) for one in (awake, self))
         if before == after:
             return exactly(0.0)
         value = before.value - after.value

@@ -1,7 +1,7 @@
 """The search for the spares that a requirement takes, over every split: the fewest, or the cheapest."""
 
 from bisect import bisect_left
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 from rotawatt.model.figures.paired import SAME
@@ -46,7 +46,7 @@ class SpareSearch:
         self.levels: dict[int, list[Trial]] = {}
         self.best: dict[int, Trial] = {}
         self.skipped: list[str] = []
-        self._settled: set[int] = set()
+        self._settled = cache(self._settle)
         self.most = min_hot  # the most spares that the last search could take
 
     def trials(self) -> list[Trial]:
@@ -66,16 +66,11 @@ class SpareSearch:
 
     def _seems_enough(self, spares: int) -> bool:
         """As `reaches`, but a count that was doubled past the target takes no more than its screening."""
-        self._screen(spares)
-        return (spares in self.best and self.best[spares].meets(self._allowed)) or self.reaches(spares)
+        return (self._screen(spares) and self.best[spares].meets(self._allowed)) or self.reaches(spares)
 
     def reaches(self, spares: int) -> bool:
         """Whether the best split safely meets the target."""
-        self._screen(spares)
-        if spares in self.best and spares not in self._settled:
-            self._settled.add(spares)
-            self._settle(spares)
-        return spares in self.best and self.best[spares].meets(self._allowed)
+        return self._screen(spares) and self._settled(spares).meets(self._allowed)
 
     def _levelled_off(self, spares: int) -> bool:
         """Whether more spares are of no use.
@@ -112,24 +107,26 @@ class SpareSearch:
         name = layout_name(short.scenario)
         return [f"{name} may be enough, but {why}. That is too close to call, so the answer takes the safe side."]
 
-    def _screen(self, spares: int) -> None:
+    def _screen(self, spares: int) -> bool:
+        """Whether the scenario takes so many spares. If so, they have their place in `levels` and `best`."""
         if spares in self.levels:
-            return
+            return True
         variants, skipped = splits(self._scenario, spares, self._min_hot)
         self.skipped += skipped
         if not variants:
             if not self.levels:
                 raise InputError(self.skipped[0])
-            return
+            return False
         screen = partial(self._screened, effort=min(0.05, 0.4 / len(variants)))
         before = self.best.get(max((count for count in self.best if count < spares), default=-1))
         sampled = before and before.score.sampled
         found = climbed(variants, before.scenario.converter.hot, screen) if before and sampled else screen(variants)
         self.levels[spares] = sorted(found, key=lambda trial: trial.scenario.converter.hot)
         self.best[spares] = min(found, key=lambda trial: trial.worst.risk)
+        return True
 
-    def _settle(self, spares: int) -> None:
-        """Give more histories to the splits on which the decision hangs."""
+    def _settle(self, spares: int) -> Trial:
+        """The best split, after more histories for those on which the decision hangs."""
         level = {trial.scenario: trial for trial in self.levels[spares]}
         for effort, most in ((0.4, 6), (2, 3)):
             first, *others = sorted(level.values(), key=lambda trial: trial.worst.risk)
@@ -144,6 +141,7 @@ class SpareSearch:
             best = level[best.scenario] = self._bench.settled(best.scenario, self._allowed, self._hold_up)
         self.levels[spares] = list(level.values())
         self.best[spares] = best
+        return best
 
     def _screened(self, variants: list[Scenario], effort: float) -> list[Trial]:
         screen = partial(self._bench.screen, effort=effort)

@@ -24,7 +24,6 @@ from rotawatt.studies.searching.period_search import (
     with_period,
 )
 from rotawatt.studies.searching.rule_search import best_rule, rule_name
-from rotawatt.studies.searching.verdicts import ends_record
 
 _HANDICAP = 0.1  # what a split may lose to the best at a rough period, and still win at its own
 _FINALISTS = 3
@@ -129,15 +128,11 @@ def screened(bench: Bench, scenario: Scenario, spares: int, min_hot: int) -> lis
     effort = min(SCREENING, 2 / len(variants) / len(periods))
 
     def screen(layouts: list[Scenario]) -> list[Trial]:
-        ways = [
-            with_period(one, period) for one in layouts for period in periods if period == math.inf or can_rotate(one)
-        ]
+        ways = [with_period(one, period) for one in layouts for period in (periods if can_rotate(one) else periods[:1])]
         return bench.screen(ways, effort)
 
-    rough = sorted(
-        climbed(variants, scenario.converter.hot, screen) if coldest.score.sampled else screen(variants),
-        key=lambda trial: trial.risk,
-    )
+    rough = climbed(variants, scenario.converter.hot, screen) if coldest.score.sampled else screen(variants)
+    rough.sort(key=lambda trial: trial.risk)
     still = {trial.scenario.converter.hot: trial for trial in rough if trial.scenario.rotation is None}
     best: dict[int, Trial] = {}
     for trial in rough:
@@ -165,10 +160,8 @@ def best_use(bench: Bench, scenario: Scenario, min_hot: int) -> Choice:
     ties = [trial for trial in rivals if not lowest.beats(trial, NEGLIGIBLE)]
     best = min(ties, key=lambda trial: abs(trial.scenario.converter.hot - scenario.converter.hot))
     # A small gain is no reason for another period. Nor is it, where failures are rare, well enough known to act on.
-    rotation_alone = best.scenario.converter == scenario.converter
-    least = (
-        AS_WELL if rotation_alone and (bench.costly or (best.scenario.rotation and scenario.rotation)) else NEGLIGIBLE
-    )
+    slight = bench.costly or (best.scenario.rotation and scenario.rotation)
+    least = AS_WELL if slight and best.scenario.converter == scenario.converter else NEGLIGIBLE
     if scenario.converter.hot >= min_hot and not best.beats(given, least):
         best = given
     own = turns.get(best.scenario.converter.hot) if best.scenario.rotation else None
@@ -227,11 +220,11 @@ def plan_record(trial: Trial | None) -> dict[str, object] | None:
     """A design and its figures, by their JSON keys."""
     if trial is None:
         return None
-    layout, rotation = trial.scenario.converter, trial.scenario.rotation
-    turns = {"rotate": rotation is not None, "period": rotation and rotation.period, **rule_record(trial.scenario)}
-    return {"hot": layout.hot, "cold": layout.cold, **turns, **trial.figures(), **ends_record(trial)}
+    layout = trial.scenario.converter
+    return {"hot": layout.hot, "cold": layout.cold, **rotation_record(trial.scenario), **trial.record()}
 
 
-def rule_record(scenario: Scenario) -> dict[str, str | None]:
-    """The keys that make the rule of rotation."""
-    return {key: getattr(scenario.rotation, key, None) for key in ("queue", "retire", "follows")}
+def rotation_record(scenario: Scenario) -> dict[str, object]:
+    """Whether it rotates, and at what period and by what rule."""
+    keys = {key: getattr(scenario.rotation, key, None) for key in ("period", "queue", "retire", "follows")}
+    return {"rotate": scenario.rotation is not None, **keys}

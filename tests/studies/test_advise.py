@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from rotawatt import InputError, Scenario, advise, load_scenario, run
+from rotawatt.model.figures.sampling import Sampling
 from rotawatt.model.values.errors import LimitError
 from rotawatt.reports.scenario_file import scenario_toml
 from rotawatt.studies.running import rare_runs
@@ -105,7 +106,7 @@ def test_an_added_spare_is_rotated_only_if_the_finals_show_a_gain(monkeypatch):
     """Nothing ages, and each start is a risk, so rotation can only harm."""
     shelf = converter(2, 0, 2, 2e-5, switching={"on_failure": 1e-4, "dropout": 0}, rotation={"period": 2000})
     monkeypatch.setattr(split_search, "screened", lambda bench, *_: bench.screen([shelf], 1))
-    bench = Bench("auto", "unreliability", workers=1)
+    bench = Bench(Judge("auto", Sampling()))
     assert split_search.meeting_use(bench, shelf, 2, 0, 0.01).scenario.rotation is None
     spare = remedies(bench, shelf, 0.001, 0)[0]
     assert spare.brief() == "spares (2+0+3 without rotation)"
