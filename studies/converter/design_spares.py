@@ -1,6 +1,7 @@
 """`design` of the spares: the fewest that reach a target, or those that cost the least, and their best split."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from rotawatt.model import unsaid
@@ -16,6 +17,7 @@ from rotawatt.studies.running.requirement import Requirement
 from rotawatt.studies.running.trial import Trial
 from rotawatt.studies.searching.costs import Prices, regrouped
 from rotawatt.studies.searching.culprits import culprit, of_the_channel, site_limit
+from rotawatt.studies.searching.levers import first_that
 from rotawatt.studies.searching.period_search import has_memory
 from rotawatt.studies.searching.ranking import filled
 from rotawatt.studies.searching.spare_search import ONE_BY_ONE, Bounds, Sizing, SpareSearch, size, spare_range
@@ -152,14 +154,11 @@ def _with_free_rotation(
     """A design with fewer spares that meets the target once its rotation may change."""
     if not (has_memory(scenario) or scenario.rotation):
         return None
-    min_hot, smaller = max(spares.start, fewest_hot(scenario, bench.by)), None
-    count = sizing.chosen.scenario.converter.spares
-    most = count - 1 if sizing.reached else min(count, ONE_BY_ONE)
-    for count in range(most, max(min_hot, 1) - 1, -1):
-        if (found := meeting_use(bench, scenario, count, min_hot, goal.allowed)) is None:
-            break
-        smaller = found
-    return smaller
+    min_hot, count = max(spares.start, fewest_hot(scenario, bench.by)), sizing.chosen.scenario.converter.spares
+    counts = range(count - 1 if sizing.reached else min(count, ONE_BY_ONE), max(min_hot, 1) - 1, -1)
+    use = cache(lambda place: meeting_use(bench, scenario, counts[place], min_hot, goal.allowed))
+    too_few = first_that(lambda place: use(place) is None, len(counts))
+    return use(too_few - 1) if too_few else None
 
 
 def _held_fixed(scenario: Scenario) -> str:
