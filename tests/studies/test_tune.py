@@ -60,3 +60,10 @@ def test_the_reason_is_the_cause_that_carries_the_gain():
     assert (
         tune(scenario.replace({"switching.on_failure": 0.01}), "fast", runs=2000).answer["reason"] == "hidden_failures"
     )
+
+
+def test_a_list_of_periods_does_not_stand_for_its_first():
+    """Only the first is the best period. With the second, rotation ends at the first failure."""
+    best = tune(WEARING, runs=5000).answer
+    listed = tune(WEARING.replace(rotation={"period": [best["period"], 1e6]}), runs=5000).answer
+    assert listed["period"] == best["period"] and listed["unreliability"] == best["unreliability"]
