@@ -8,7 +8,7 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.values.units import SAME_TIME
 from rotawatt.solvers.converter.walk.clocks import when
 from rotawatt.solvers.converter.walk.formulas import age_at, cumulative_hazard
-from rotawatt.solvers.converter.walk.world import ENTRIES, NONE, STOPPED, TRIAL, Exposure, Law, Source, World
+from rotawatt.solvers.converter.walk.world import ENTRIES, NONE, STOPPED, TRIAL, Clock, Exposure, Law, Source, World
 from rotawatt.solvers.draws import exponential, root
 from rotawatt.solvers.jit import helper, inlined
 
@@ -16,8 +16,14 @@ _INFINITE_IF = np.array([0.0, math.inf])  # a sum in place of a branch, which wo
 
 
 @inlined
+def exposure_of(w: World, j: int, kind: int) -> int:
+    """Numba keeps a `Small` unsigned, and would compare it with a signed number as a float."""
+    return int(np.int64(np.uint16(j)) * np.int64(w.kinds) + np.int64(kind))
+
+
+@inlined
 def exposures_of(w: World, j: int) -> range:
-    return range(np.int64(w.slot[j].exposures), np.int64(w.slot[j].exposures_end))
+    return range(exposure_of(w, j, 0), exposure_of(w, j, w.kinds))
 
 
 @inlined
@@ -46,12 +52,14 @@ def follow(w: World, e: int, c: int, amount: float) -> None:
     x = w.exposure[e]
     old = w.clock[x.clock]
     old.first = NONE if old.first == e else old.first
-    clock = w.clock[c]
     x.clock = c
-    x.offset = amount - clock.reading
-    due = x.limit - x.offset
-    clock.first = e if due < clock.soonest else clock.first
-    clock.soonest = min(clock.soonest, due)
+    x.offset = amount
+    if c != STOPPED:
+        clock = w.clock[x.clock]
+        x.offset -= clock.reading
+        due = x.limit - x.offset
+        clock.first = e if due < clock.soonest else clock.first
+        clock.soonest = min(clock.soonest, due)
 
 
 @inlined
@@ -60,11 +68,12 @@ def switch(w: World, e: int, c: int) -> None:
 
 
 @inlined
-def _life(w: World, tables: Floats, source: Source, survived: float, draws: int) -> float:
-    """Draw a source's life, given the cumulative hazard that it has survived."""
-    total = survived + exponential(w.s.key, source.stream + draws)
+def _life(w: World, tables: Floats, source: Source, total: float) -> float:
+    """As `age_with`, and quicker."""
+    if source.steady:
+        return source.scale * total
     if source.root != NONE and total < 1e18:
-        return source.scale * root(w.roots[source.root], total)
+        return source.scale * root(w.roots[np.uint16(source.root)], total)
     return age_with(tables, source, total)
 
 
@@ -73,12 +82,15 @@ def draw_all(w: World, tables: Floats) -> None:
     """At time 0. The shortest life so far stays out of memory, where each draw would wait for the one before."""
     for e in range(w.exposures):
         w.exposure[e] = w.first_exposure[e]
+    key = w.s.key
+    for s in range(w.sources):
+        w.source[s].drawn = w.source[s].survived + exponential(key, w.source[s].stream)
     limit = math.inf
     striker = 0
     for s in range(w.sources):
         source = w.source[s]
         x = w.exposure[source.exposure]
-        life = _life(w, tables, source, source.survived, 0)
+        life = _life(w, tables, source, source.drawn)
         limit += _INFINITE_IF[int(source.leads)]
         striker += (s - striker) * (life < limit)
         limit = min(limit, life)
@@ -86,7 +98,7 @@ def draw_all(w: World, tables: Floats) -> None:
         x.striker = striker
     for c in range(w.clocks):
         w.clock[c].reading = 0.0
-    forget_soonest(w)
+        forget(w.clock[c])
 
 
 @helper
@@ -96,7 +108,12 @@ def draw(w: World, tables: Floats, e: int, c: int, amount: float) -> None:
     x.draws += 1
     x.limit = math.inf
     for s in range(int(x.sources), int(x.sources if w.s.held else x.sources_end)):
-        life = _life(w, tables, w.source[s], hazard(tables, w.source[s], amount), x.draws)
+        source = w.source[s]
+        more = exponential(w.s.key, source.stream + x.draws)
+        if source.steady:
+            life = amount + source.scale * more
+        else:
+            life = _life(w, tables, source, hazard(tables, source, amount) + more)
         x.striker += (s - x.striker) * (life < x.limit)
         x.limit = min(x.limit, life)
     follow(w, e, c, amount)
@@ -156,10 +173,10 @@ def count_loss(w: World, cause: int) -> None:
 
 
 @inlined
-def forget_soonest(w: World) -> None:
-    for c in range(w.clocks):
-        w.clock[c].soonest = -math.inf
-        w.clock[c].first = NONE
+def forget(clock: Clock) -> None:
+    """Have its soonest exposure found anew."""
+    clock.soonest = -math.inf
+    clock.first = NONE
 
 
 @inlined
@@ -167,11 +184,11 @@ def _find_soonest(w: World, c: int) -> None:
     """Of the exposures on clock `c`, the one that reaches its limit first."""
     soonest = math.inf
     first = NONE
-    e = w.pace[c].exposures
+    e = np.uint64(w.pace[c].exposures)
     while e < w.pace[c].exposures_end:
         x = w.exposure[e]
         due = x.limit - x.offset + _INFINITE_IF[int(x.clock != c)]
-        first = e if due < soonest else first
+        first = int(np.int64(e)) if due < soonest else first
         soonest = due if due < soonest else soonest
         e += w.pace[c].exposures_step
     w.clock[c].soonest = soonest
@@ -184,10 +201,11 @@ def next_strike(w: World, tables: Floats, before: float) -> tuple[float, int]:
     first = NONE
     for c in range(w.clocks - 1, STOPPED, -1):
         clock = w.clock[c]
-        if clock.first == NONE and clock.soonest - clock.reading < (before - w.s.now) * clock.pace:
-            _find_soonest(w, c)
-        due = when(w, tables, clock, clock.soonest, before)
-        if due < before:
-            before = due
-            first = clock.first
+        if clock.soonest - clock.reading < (before - w.s.now) * clock.pace:
+            if clock.first == NONE:
+                _find_soonest(w, c)
+            due = when(w, tables, clock, clock.soonest, before)
+            if due < before:
+                before = due
+                first = clock.first
     return before, first

@@ -75,7 +75,7 @@ def tabulate(worlds: Row[World], tables: Floats, on: int, conditions: Floats, pa
 
 
 @inlined
-def _weight(pace: Pace, on: int) -> float:
+def weight(pace: Pace, on: int) -> float:
     """A shock comes at the mean rate of the channels that are on, and the mean stress stands while none is."""
     if pace.follows == SHARED_STRESS:
         return 1 / max(on, 1)
@@ -83,25 +83,28 @@ def _weight(pace: Pace, on: int) -> float:
 
 
 @helper
+def _work_out_paces(w: World, tables: Floats, on: int) -> None:
+    mean_offset = 0.0
+    for place in range(w.s.on if w.imbalanced else 0):
+        if not w.channel[w.queue[place]].hidden:
+            mean_offset += w.slot[w.queue[place]].offset / on
+    for c in range(TIME + 1, w.clocks):
+        pace = weight(w.pace[c], on) * _worked_out(w, tables, w.pace[c], on, mean_offset)
+        w.clock[c].pace = w.clock[c].usual = pace
+
+
+@inlined
 def set_paces(w: World, tables: Floats) -> None:
     on = w.s.level = w.s.on - w.s.unseen
     if not w.tabled:
-        mean_offset = 0.0
-        for place in range(w.s.on if w.imbalanced else 0):
-            if not w.channel[w.queue[place]].hidden:
-                mean_offset += w.slot[w.queue[place]].offset / on
-        for c in range(TIME + 1, w.clocks):
-            w.clock[c].pace = w.clock[c].usual = _weight(w.pace[c], on) * _worked_out(
-                w, tables, w.pace[c], on, mean_offset
-            )
+        _work_out_paces(w, tables, on)
         return
     for c in range(TIME + 1, w.clocks):
         clock = w.clock[c]
         row = w.levels + LEVEL_FIELDS * (on * w.clocks + c)
-        weight = _weight(w.pace[c], on)
-        clock.pace = clock.usual = weight * tables[row]
+        clock.pace = clock.usual = tables[row]
         if w.summed:
-            clock.total = weight * tables[row + 1]
+            clock.total = tables[row + 1]
             clock.shares = int(tables[row + 2])
             clock.guide = int(tables[row + 3])
             if clock.shares != NONE:
@@ -150,11 +153,12 @@ def run_clocks(w: World, tables: Floats, time: float) -> None:
     for c in range(TIME, w.clocks):
         clock = w.clock[c]
         if clock.shares == NONE:
-            clock.reading += elapsed * clock.pace
+            clock.gain = elapsed * clock.pace
         else:
             mark = summed_up(w, tables, clock)
-            clock.reading += mark - clock.mark
+            clock.gain = mark - clock.mark
             clock.mark = mark
+        clock.reading += clock.gain
 
 
 @inlined

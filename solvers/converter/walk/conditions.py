@@ -88,6 +88,8 @@ def _set_levels(
             if on == w.first_target:
                 shares[c] = table
     levels[: counts[0]] = levels[counts[0]]
+    for c in range(TIME + 1, w.clocks):
+        levels[:, c, :2] *= [[clocks.weight(w.pace[c], on)] for on in range(len(levels))]
     w.levels = store.add(levels)
     if w.summed and w.ring:
         _set_strided_sums(w, store, edges, shares, unit)
@@ -103,11 +105,12 @@ def _set_strided_sums(w: World, store: Tables, edges: Floats, shares: dict[int, 
         if unit == 0 or (room := room - round(w.span / unit) * max(3, len(shares))) < 0:
             return
         sums = w.strided[off]
-        sums.points = round(w.span / unit)
+        sums.points = points = round(w.span / unit)
+        sums.per_point = 1 / points
         sums.per_hour = 1 / unit
-        sums.period = round(period / unit) % sums.points
-        sums.rotation = sums.period * size % sums.points
-        places = {id(one): store.add(tables.strided(edges, one, sums.points, sums.rotation)) for one in shares.values()}
+        sums.period = round(period / unit) % points
+        sums.rotation = rotation = round(period / unit) * size % points
+        places = {id(one): store.add(tables.strided(edges, one, points, rotation)) for one in shares.values()}
         sums.table = store.add([places[id(shares[c])] if c in shares else NONE for c in range(w.clocks)])
 
 

@@ -68,6 +68,7 @@ from rotawatt.solvers.converter.walk.world import (
     NODE,
     NONE,
     SHOCK,
+    STOPPED,
     TIME,
     UNIT,
     UNSEEN,
@@ -160,19 +161,16 @@ def _advance(w: World, tables: Floats, time: float) -> None:
     """Let the clocks run to `time`, with nothing switched, and add up what those hours bring."""
     s = w.s
     elapsed = time - s.now
-    lost = -w.clock[w.loss_clock].reading
-    demanded = -w.clock[w.load_clock].reading
     run_clocks(w, tables, time)
     if w.loss_clock:
-        lost += w.clock[w.loss_clock].reading
-        s.total[ENERGY_LOST] += (lost * s.level + elapsed * s.off * w.standby_power) / 1000
+        s.total[ENERGY_LOST] += (w.clock[w.loss_clock].gain * s.level + elapsed * s.off * w.standby_power) / 1000
     if s.flow:
         s.charge = min(max(s.charge + s.flow * elapsed, 0.0), w.capacity)
         set_target(w)
     if s.state == DOWN:
         s.total[HOURS_DOWN] += elapsed
         s.total[FIRST_DOWNTIME + s.outage_cause] += elapsed
-        s.total[UNSERVED] += demanded + w.clock[w.load_clock].reading
+        s.total[UNSERVED] += w.clock[w.load_clock].gain
     elif s.state == ON_BATTERY:
         s.total[HOURS_ON_BATTERY] += elapsed
     elif s.state == THROTTLED:
@@ -180,7 +178,7 @@ def _advance(w: World, tables: Floats, time: float) -> None:
         s.total[UNSERVED] += elapsed * shortfall(s.level, s.demand * w.needed, s.derating)
 
 
-@helper
+@inlined
 def _strike(w: World, tables: Floats, e: int) -> None:
     s = w.s
     source = w.source[w.exposure[e].striker]
@@ -204,6 +202,7 @@ def _strike(w: World, tables: Floats, e: int) -> None:
     elif source.strikes == MAINS:
         fail_mains(w, source)
     elif source.strikes == GENERATOR:
+        redraw(w, tables, e, STOPPED)
         stop_generator(w, number)
 
 
@@ -347,7 +346,7 @@ def _judge(w: World, tables: Floats, rule: Rule) -> None:
         if short and s.charge > 0 and trial(w, tables, EMPTY_BATTERY, 0):
             s.charge = 0.0
             return
-    if s.changed or s.dip != NONE or s.state != UP:
+    if short or s.state != UP or s.dip != NONE or s.frozen or s.bus_faults:
         _note_state(w, tables)
     if s.changed:
         if w.crews > 0:

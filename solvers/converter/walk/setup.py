@@ -160,7 +160,7 @@ def _rotation(w: World, sources: Sources, store: Tables, scenario: Scenario) -> 
     array(w.periods)[: len(rotation.periods)] = rotation.periods[:SLOTS]
     w.batch = rotation.batch
     w.end = rotation.end
-    w.fixed = rotation.clock == "fixed"
+    w.restarts = rotation.clock == "restart"
     if rotation.follows == "stress":
         w.tick_clock = sources.clock(Pace(world.MEAN_STRESS, law_of(scenario.channel), scenario.self_heatings[0]))
         w.tabled &= len(set(scenario.self_heatings)) == 1
@@ -178,6 +178,7 @@ def _choices(w: World, scenario: Scenario, strategy: Strategy | None) -> None:
         w.starts_by = BY_STRATEGY if strategy.start else w.starts_by
         w.stops_by = BY_STRATEGY if strategy.stop else w.stops_by
         w.own_period = strategy.period is not None
+        w.restarts |= w.own_period and rotation is None
     w.shows_wear = BY_WEAR in (w.starts_by, w.stops_by) or "wear" in reads(strategy)
 
 

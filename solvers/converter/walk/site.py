@@ -83,7 +83,7 @@ def _tend_generator(w: World, tables: Floats, f: int, due: float) -> bool:
             return True
         feed.running = True
         feed.due = w.s.now + w.supply[f].fuel
-        redraw(w, tables, w.supply[f].generator, TIME)
+        switch(w, w.supply[f].generator, TIME)
     if feed.due <= due:
         stop_generator(w, f)
     return False

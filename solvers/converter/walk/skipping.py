@@ -1,10 +1,10 @@
 """Zhadnov's speed-up (blocks 3 and 8 to 10 of his algorithm): jump over the switching in which nothing fails.
 
-A jump adds to the exposures what the walk would have added, and leaves the clocks' readings as they are. `skippable`
-says what each of the two kinds assumes.
+A jump adds to the exposures what the walk would have added. `skippable` says what each of the two kinds assumes.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +12,10 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.service import ENERGY_LOST, STARTS
 from rotawatt.model.supply import UP
 from rotawatt.model.values.units import SAME_TIME
-from rotawatt.solvers.converter.walk.chance import exposures_of, forget_soonest, value
-from rotawatt.solvers.converter.walk.clocks import set_paces, set_time, take_steps
+from rotawatt.solvers.converter.walk.chance import exposure_of, forget, value
+from rotawatt.solvers.converter.walk.clocks import run_clocks, set_paces, set_time, take_steps
 from rotawatt.solvers.converter.walk.switching import hours_on, set_tick, sound
-from rotawatt.solvers.converter.walk.world import NONE, PLANS, SWITCH_OFF, SWITCH_ON, TIME, Exposure, World
+from rotawatt.solvers.converter.walk.world import NONE, PLANS, SWITCH_OFF, SWITCH_ON, TIME, Exposure, StridedSums, World
 from rotawatt.solvers.jit import helper, inlined
 
 _MOST = 1e15  # ticks or cycles in one jump, so that their number is exact
@@ -24,11 +24,12 @@ _SHORT_OF = 1 - 4 * SAME_TIME
 _IN_STEP = 1e-11  # of the present time: plans that meet so closely repeat together
 
 
-@helper
+@inlined
 def skip_ticks(w: World, tables: Floats, bound: float) -> None:
     """A whole period before a tick: pass the ticks that come before `bound` and before any failure.
 
-    Clean first-in, first-out ticks turn the joined queues like a ring, so each channel's turns have a closed form.
+    Clean first-in, first-out ticks turn the joined queues like a ring, so each channel's turns have a closed form. A
+    channel's phase is the periods since its start or, for a spare, minus those until its next.
     """
     s = w.s
     in_step = s.now == s.anchor + (s.count - 1) * s.period and s.period == w.periods[w.channels - sound(w)]
@@ -51,31 +52,22 @@ def skip_ticks(w: World, tables: Floats, bound: float) -> None:
 
 
 @inlined
-def _phase(w: World, place: int) -> int:
-    """The periods since the last start of the channel at `place`, had the ring always turned."""
-    return w.s.on - 1 - place + (w.s.on + w.s.off if place >= w.s.on else 0)
-
-
-@inlined
 def _room(w: World, most: float) -> float:
     """The ticks that no exposure's limit cuts short, at the usual paces. A start's age counts for every period on."""
     s = w.s
     size = s.on + s.off
     per_turn = 1 / s.on
-    for place in range(size):
-        slot = w.slot[w.queue[place]]
-        periods_on = math.inf
-        for e in range(slot.exposures, slot.resting_exposures):
-            x = w.exposure[e]
+    for kind in range(w.first_resting):
+        phase = float(s.on)
+        for place in range(size):
+            phase -= 1
+            x = w.exposure[exposure_of(w, w.queue[place], kind)]
             gain = w.clock[x.on_clock].usual * s.period + x.per_start
-            periods_on = min(periods_on, (x.limit - value(w, x) - x.per_start) / gain)
-        phase = _phase(w, place)
-        spent = min(phase, s.on) + np.floor(periods_on)
-        most = min(most, spent + np.floor((spent + 0.5) * per_turn) * s.off - phase)
-    for place in range(size):
-        slot = w.slot[w.queue[place]]
-        for e in range(slot.resting_exposures, slot.exposures_end):
-            x = w.exposure[e]
+            spent = max(phase, 0.0) + np.floor((x.limit - value(w, x) - x.per_start) / gain)
+            most = min(most, spent + np.floor((spent + 0.5) * per_turn) * s.off - phase)
+    for kind in range(w.first_resting, w.kinds):
+        for place in range(size):
+            x = w.exposure[exposure_of(w, w.queue[place], kind)]
             left = x.limit - value(w, x)
             gain = max(w.clock[x.on_clock].usual, w.clock[x.off_clock].usual) * s.period + x.per_start
             if left < gain * most:
@@ -88,63 +80,65 @@ def _room(w: World, most: float) -> float:
     for e in range(w.first_unit, w.first_trial):
         x = w.exposure[e]
         if x.clock == TIME:
-            most = min(most, np.floor((x.limit - value(w, x)) / s.period))
+            most = min(most, (x.limit - value(w, x)) / s.period)
     return float(np.floor(most))
 
 
 @inlined
-def _wrapped(whole: float, size: int) -> float:
-    """`whole % size`, in a fraction of the time."""
-    return float(whole - np.floor(whole / size) * size)
+def _onward(sums: StridedSums, point: float, steps: float) -> float:
+    """The point of the grid that lies so many steps on. It stays on the grid where floats are no longer exact."""
+    further = point + steps
+    return float(min(max(further - np.floor((further + 0.5) * sums.per_point) * sums.points, 0.0), sums.points - 1))
 
 
 @inlined
-def _onward(point: float, strides: float, stride: int, points: int) -> float:
-    """The point of a ring that lies so many strides on. Their product must stay exact."""
-    return _wrapped(point + (strides if strides < points else _wrapped(strides, points)) * stride, points)
-
-
-@helper
 def _ahead(w: World, tables: Floats, c: int, tick: float, count: float) -> float:
     """How far clock `c` is ahead of its usual pace, summed over `count` ticks a full rotation apart from `tick`."""
+    if w.clock[c].shares == NONE:
+        return 0.0
     sums = w.strided[w.s.off]
     points = w.s.now * sums.per_hour
     share = points - np.floor(points)
-    first = _onward(np.floor(points), tick, sums.period, sums.points)
-    last = _onward(first, count, sums.rotation, sums.points)
-    near = int(tables[sums.table + c] + 2 * first)
-    far = int(tables[sums.table + c] + 2 * last)
+    first = _onward(sums, np.floor(points), _onward(sums, 0.0, tick) * sums.period)
+    last = _onward(sums, first, _onward(sums, 0.0, count) * sums.rotation)
+    near = np.uint32(tables[sums.table + c] + 2 * first)
+    far = np.uint32(tables[sums.table + c] + 2 * last)
     low = count * tables[near] + tables[far + 1] - tables[near + 1]
     high = count * tables[near + 2] + tables[far + 3] - tables[near + 3]
     return float(low + share * (high - low)) * w.clock[c].total
 
 
 @inlined
-def _ahead_overall(w: World, c: int) -> float:
-    return w.clock[c].ahead_then - w.clock[c].ahead_now
+def _ahead_at_stops(w: World, tables: Floats, x: Exposure, tick: float, count: float) -> float:
+    """What an exposure keeps of that, if those ticks stop its channel. If they start it, it loses as much."""
+    return _ahead(w, tables, x.on_clock, tick, count) - _ahead(w, tables, x.off_clock, tick, count)
 
 
-@helper
-def _ahead_while_on(w: World, tables: Floats, c: int, place: int, ticks: float) -> float:
-    """What the profiles add beyond the usual pace during a channel's turns: at its stops, less at its starts."""
-    size = w.s.on + w.s.off
-    first_start = size - _phase(w, place)
-    stops = np.floor((ticks - place - 1) / size) + 1
-    starts = np.floor((ticks - first_start) / size) + 1
-    ahead = _ahead(w, tables, c, place + 1.0, stops) - _ahead(w, tables, c, 1.0 * first_start, starts)
-    was_on = place < w.s.on
-    return float(ahead - was_on * w.clock[c].ahead_now + (starts + was_on - stops) * w.clock[c].ahead_then)
+class _Jump(NamedTuple):
+    """So many full rotations of the ring, and `rest` more ticks."""
+
+    on: float
+    size: float
+    period: float
+    rotations: float
+    rest: float
 
 
 @inlined
-def _turns(w: World, place: int, rotations: float, rest: int) -> tuple[float, float]:
-    """The hours on and the starts of the channel at `place`, in so many full rotations and `rest` more ticks."""
-    on = w.s.on
-    size = on + w.s.off
-    phase = _phase(w, place)
-    again = phase + rest >= size
-    periods = on * again + min(phase + rest - size * again, on) - min(phase, on)
-    return (rotations * on + periods) * w.s.period, rotations + again
+def _jump(w: World, ticks: float) -> _Jump:
+    size = float(w.s.on + w.s.off)
+    rotations = np.floor((ticks + 0.5) * (1 / size))
+    return _Jump(float(w.s.on), size, w.s.period, rotations, ticks - rotations * size)
+
+
+@inlined
+def _turns(jump: _Jump, phase: float) -> tuple[float, float, bool]:
+    """The hours on and the starts that a channel in this `phase` has in a jump, and whether it is on after it."""
+    then = phase + jump.rest
+    starts = jump.rotations + (1.0 if then >= (jump.size if phase >= 0 else 0.0) else 0.0)
+    periods = jump.rotations * jump.on - max(phase, 0.0) + (jump.on if then >= jump.on else 0.0)
+    then -= jump.size if then >= jump.on else 0.0
+    return (periods + max(then, 0.0)) * jump.period, starts, then >= 0
 
 
 @inlined
@@ -155,25 +149,29 @@ def _usual_gain(w: World, x: Exposure, hours: float, on: float, starts: float) -
 @helper
 def _add_profiles(w: World, tables: Floats, ticks: float) -> float:
     """Note what summed profiles add beyond their usual paces. Returns about how many ticks are then too many."""
+    jump = _jump(w, ticks)
     size = w.s.on + w.s.off
-    rotations = np.floor(ticks / size)
-    excess = 0.0
     for c in range(TIME + 1, w.clocks):
-        summed = w.clock[c].shares != NONE
-        w.clock[c].ahead_now = _ahead(w, tables, c, 0.0, 1.0) if summed else 0.0
-        w.clock[c].ahead_then = _ahead(w, tables, c, ticks, 1.0) if summed else 0.0
-    for place in range(size):
-        j = int(w.queue[place])
-        on, starts = _turns(w, place, rotations, int(ticks - rotations * size))
-        for e in exposures_of(w, j):
-            x = w.exposure[e]
-            x.gain = 0.0
-            if w.clock[x.on_clock].shares != NONE:
-                x.gain = _ahead_while_on(w, tables, x.on_clock, place, ticks)
-            if w.clock[x.off_clock].shares != NONE:
-                x.gain += _ahead_overall(w, x.off_clock)
-                x.gain -= _ahead_while_on(w, tables, x.off_clock, place, ticks)
-            gain = x.gain + _usual_gain(w, x, ticks * w.s.period, on, starts)
+        w.clock[c].ahead_now = _ahead(w, tables, c, 0.0, 1.0)
+        w.clock[c].ahead_then = _ahead(w, tables, c, ticks, 1.0)
+    excess = 0.0
+    for kind in range(w.kinds):
+        for place in range(size):
+            w.exposure[exposure_of(w, w.queue[place], kind)].gain = 0.0
+        for place in range(size):  # the ticks that stop the channel at `place` are those that start one other
+            stops = w.exposure[exposure_of(w, w.queue[place], kind)]
+            starts = w.exposure[exposure_of(w, w.queue[place + w.s.on - size * (place >= w.s.off)], kind)]
+            count = jump.rotations + (1.0 if place < jump.rest else 0.0)
+            ahead = _ahead_at_stops(w, tables, stops, place + 1.0, count)
+            stops.gain += ahead
+            if starts.on_clock != stops.on_clock or starts.off_clock != stops.off_clock:
+                ahead = _ahead_at_stops(w, tables, starts, place + 1.0, count)
+            starts.gain -= ahead
+        for place in range(size):
+            x = w.exposure[exposure_of(w, w.queue[place], kind)]
+            on, started, working = _turns(jump, jump.on - 1 - place)
+            x.gain += w.clock[x.on_clock if working else x.off_clock].ahead_then - w.clock[x.clock].ahead_now
+            gain = x.gain + _usual_gain(w, x, ticks * w.s.period, on, started)
             if value(w, x) + gain >= x.limit:
                 excess = max(excess, np.floor((value(w, x) + gain - x.limit) / gain * ticks) + 1)
     return excess
@@ -184,45 +182,36 @@ def _turn(w: World, tables: Floats, ticks: float) -> None:
     s = w.s
     size = s.on + s.off
     hours = ticks * s.period
-    if w.loss_clock:
-        lost = hours * w.clock[w.loss_clock].usual + _ahead_overall(w, w.loss_clock)
-        s.total[ENERGY_LOST] += (lost * s.on + hours * s.off * w.standby_power) / 1000
+    jump = _jump(w, ticks)
+    for place in range(size if w.replace_after < math.inf else 0):  # here nothing else reads a channel's hours
+        on, _, working = _turns(jump, jump.on - 1 - place)
+        w.channel[w.queue[place]].hours = hours_on(w, w.queue[place]) + on - (s.now + hours) * working
+    for place in range(size):
+        w.marked_queue[place] = w.marked_queue[place + size] = w.queue[place]
     s.count += ticks
-    time = s.anchor + (s.count - 1) * s.period
-    rotations = np.floor(ticks / size)
-    rest = int(ticks - rotations * size)
-    forget_soonest(w)
-    for place in range(size):
-        w.marked_queue[place] = w.queue[place]
-    for place in range(size):
-        j = int(w.marked_queue[place])
-        to = place - rest + (size if place < rest else 0)
-        w.queue[to] = j
-        on, starts = _turns(w, place, rotations, rest)
-        c = w.channel[j]
-        c.hours = hours_on(w, j) + on - time * (to < s.on)
-        c.starts += starts
-        c.working = to < s.on
-        for e in exposures_of(w, j):
-            x = w.exposure[e]
-            amount = value(w, x) + max(_usual_gain(w, x, hours, on, starts) + x.gain * w.summed, 0.0)
-            x.clock = x.on_clock if to < s.on else x.off_clock
+    run_clocks(w, tables, s.anchor + (s.count - 1) * s.period)
+    set_tick(w)
+    for kind in range(w.kinds):
+        phase = jump.on
+        for place in range(size):
+            phase -= 1
+            on, starts, working = _turns(jump, phase)
+            x = w.exposure[exposure_of(w, w.queue[place], kind)]
+            amount = value(w, x) - w.clock[x.clock].gain + max(_usual_gain(w, x, hours, on, starts) + x.gain, 0.0)
+            x.clock = x.on_clock if working else x.off_clock
             x.offset = amount - w.clock[x.clock].reading
-    for e in range(w.first_unit, w.first_trial):
-        w.exposure[e].offset += hours * (w.exposure[e].clock == TIME)
+    for place in range(size):
+        j = w.queue[place] = w.marked_queue[np.uint16(place + int(jump.rest))]
+        w.channel[j].working = place < s.on
+    for c in range(TIME, w.clocks):
+        if w.pace[c].exposures < w.first_unit:  # some channel may follow it
+            forget(w.clock[c])
     for which in (SWITCH_ON, SWITCH_OFF):
         if w.risk[which]:
             w.exposure[w.first_trial + which].offset += ticks * w.risk[which]
     s.total[STARTS] += ticks
-    _arrive(w, tables, time)
-
-
-@inlined
-def _arrive(w: World, tables: Floats, time: float) -> None:
-    set_time(w, tables, time)
-    set_tick(w)
-    if w.summed:
-        set_paces(w, tables)
+    if w.loss_clock:
+        s.total[ENERGY_LOST] += (w.clock[w.loss_clock].gain * s.on + hours * s.off * w.standby_power) / 1000
 
 
 @helper
@@ -286,7 +275,6 @@ def _measure(w: World, ended: float) -> None:
     for j in range(w.channels):
         c = w.channel[j]
         c.hours_gain = hours_on(w, j) - ended * c.hours_gain
-        c.starts_gain = c.starts - ended * c.starts_gain
     w.s.starts_gain = w.s.total[STARTS] - ended * w.s.starts_gain
     w.s.energy_gain = w.s.total[ENERGY_LOST] - ended * w.s.energy_gain
 
@@ -310,7 +298,6 @@ def _repeat(w: World, tables: Floats, bound: float) -> None:
     for j in range(w.channels):
         c = w.channel[j]
         c.hours += cycles * c.hours_gain - hours * c.working
-        c.starts += cycles * c.starts_gain
     s.total[STARTS] += cycles * s.starts_gain
     s.total[ENERGY_LOST] += cycles * s.energy_gain
     if s.next_tick < math.inf:
@@ -322,5 +309,9 @@ def _repeat(w: World, tables: Floats, bound: float) -> None:
         if w.plan[which].rows:
             s.cursor[which].laps += np.floor(hours / w.plan[which].period + 0.5)
     take_steps(w, tables, 0.0)
-    forget_soonest(w)
-    _arrive(w, tables, s.now + hours)
+    for clock in range(w.clocks):
+        forget(w.clock[clock])
+    set_time(w, tables, s.now + hours)
+    set_tick(w)
+    if w.summed:
+        set_paces(w, tables)

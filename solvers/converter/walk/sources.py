@@ -108,6 +108,7 @@ class Sources:
                 source.stream = zlib.crc32(chance.name.encode()) // 2 << 32 ^ chance.number << 52
                 source.survived = chance.law.hazard(age)
                 source.exposure = w.exposures
+                source.steady = chance.law.shape == 1 and not chance.law.knots
                 source.leads = w.sources == x.sources
                 for field in Chance._fields[2:]:
                     setattr(source, field, getattr(chance, field))
@@ -118,7 +119,7 @@ class Sources:
 
     def add_trial(self, name: str, probability: float, number: int = 0) -> None:
         """The next of the Bernoulli trials. One that is certain either way is no source."""
-        which = self._w.exposures - self._w.first_trial
+        which = self._w.exposures - int(self._w.first_trial)
         self._w.risk[which] = -math.log1p(-probability) if probability < 1 else math.inf
         self.add([Chance(name, laws.Law(1.0), world.TRIAL, number, which)] if 0 < probability < 1 else [])
 
@@ -158,11 +159,9 @@ def add_channels(w: World, sources: Sources, scenario: Scenario, thinned: Contai
         groups.setdefault((STRESS, bare._replace(while_on=mode.while_on - shared)), []).append(row)
         if shared:
             groups.setdefault((SHARED_STRESS, bare._replace(while_on=shared, while_off=0.0)), []).append(row)
+    w.kinds = len(groups)
+    w.first_resting = sum(not alike.while_off for _, alike in groups)
     for j, age in enumerate(scenario.ages):
-        slot = w.slot[j]
-        slot.exposures = w.exposures
-        slot.resting_exposures = w.exposures + sum(not alike.while_off for _, alike in groups)
-        slot.exposures_end = w.exposures + len(groups)
         for (follows, alike), rows in sorted(groups.items(), key=lambda group: group[0][1].while_off > 0):
             on = Pace(follows, alike.stress, alike.self_heatings[j], j * w.imbalanced, alike.while_on)
             off = Pace(HEAT, alike.stress._replace(independent=1.0), factor=alike.while_off)

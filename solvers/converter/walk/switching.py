@@ -17,10 +17,10 @@ ON, OFF, IDLE = range(3)
 def move(w: World, place: int, to: int) -> None:
     """Move the channel at `place` of the queues to `to`; those between close up."""
     j = w.queue[place]
-    for other in range(np.uint16(place), np.uint16(to)):
-        w.queue[other] = w.queue[other + np.uint16(1)]
-    for other in range(np.uint16(max(place - to, 0))):
-        w.queue[np.uint16(place) - other] = w.queue[np.uint16(place - 1) - other]
+    step = 1 if to > place else -1
+    while place != to:
+        w.queue[np.uint16(place)] = w.queue[np.uint16(place + step)]
+        place += step
     w.queue[to] = j
 
 
@@ -98,7 +98,7 @@ def lose(w: World, place: int) -> None:
     s.hidden -= w.channel[j].hidden
     s.following = False
     s.changed = True
-    if not w.fixed:
+    if w.restarts:
         restart_clock(w)
 
 
@@ -139,7 +139,7 @@ def _survives_stop(w: World, tables: Floats, j: int) -> bool:
     return True
 
 
-@helper
+@inlined
 def start(w: World, tables: Floats, place: int, to: int) -> bool:
     """Try to start the spare at `place`, and put it at `to` in the working queue."""
     j = w.queue[place]
@@ -206,7 +206,7 @@ def restart_clock(w: World) -> None:
 def pass_ticks(w: World, time: float) -> None:
     """Move the clock past the tick that is due, and past any more before `time`."""
     s = w.s
-    if not w.fixed and (w.own_period or w.tick_clock != TIME):
+    if w.restarts and (w.own_period or w.tick_clock != TIME):
         restart_clock(w)
         return
     period = s.period if w.own_period else w.periods[w.channels - sound(w)]

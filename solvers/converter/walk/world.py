@@ -61,11 +61,13 @@ class Source(Law):
     survived: float  # its cumulative hazard at time 0
     shown_age: float  # the last age whose hazard a rule was shown, and that hazard
     shown_hazard: float
+    drawn: float  # at time 0: the cumulative hazard at which it strikes
     stream: int  # of its random numbers: the same for this mode of this channel in every scenario
     strikes: Small
     number: Small  # of the channel, unit, feed or trial
     mode: Small  # its row in the table of modes, or the kind of a mains outage
     exposure: Small
+    steady: bool  # its rate is constant
     leads: bool  # it is the first of its exposure
     ageing: bool
     outage_time: float  # of a mains outage, in the mean
@@ -99,15 +101,16 @@ class Pace:
     heating: float
     channel: int  # whose imbalance counts
     factor: float
-    exposures: int  # those that may follow the clock lie in this range
-    exposures_end: int
-    exposures_step: int
+    exposures: Small  # those that may follow the clock lie in this range
+    exposures_end: Small
+    exposures_step: Small
 
 
 class Clock:
     """How much of something has built up, such as the stress on a channel that was always on."""
 
     reading: float
+    gain: float  # what the last passing of time added
     pace: float  # what an hour adds; under summed profiles, at most
     usual: float  # and in the mean
     soonest: float  # no exposure on it reaches its limit before this reading
@@ -122,10 +125,9 @@ class Clock:
 
 class Channel:
     hours: float  # on, its first age included; while it is in the working queue, less the present time
-    starts: float
+    starts: float  # skipping leaves them out, since no rule that reads them allows it
     started: float  # the time of the last one
     hours_gain: float  # as `Exposure.gain`
-    starts_gain: float
     since: float  # under repair: when that began
     back: float  # and when it ends
     repairs: int
@@ -139,9 +141,6 @@ class Slot:
 
     offset: float  # of its current, as a share of its rating
     feed: int
-    exposures: Small  # the first
-    resting_exposures: Small  # the first that grows while the channel is off too
-    exposures_end: Small
 
 
 class Feed:
@@ -186,10 +185,11 @@ class Cursor:
 class StridedSums:
     """Sums of the clocks' readings one full rotation apart, with a certain number of spares. See `tables.strided`."""
 
-    points: int  # of the grid over a cycle of the profiles; 0 if there are no sums
+    points: float  # of the grid over a cycle of the profiles; 0 if there are no sums
+    per_point: float  # its reciprocal
     per_hour: float  # points
-    period: int  # the points that a period of rotation leads on
-    rotation: int  # and a full rotation
+    period: float  # the points that a period of rotation leads on
+    rotation: float  # and a full rotation
     table: int  # in the tables: where each clock's sums are
 
 
@@ -294,9 +294,11 @@ class Constants:
     comes_back: bool  # once no spare is left, there may be one again
 
     sources: int
-    first_unit: int  # the exposures of the control units follow those of the channels
-    node: int  # then that of the central node, and those of the feeds and of any spare
-    first_trial: int  # and last those of the trials, which follow no clock
+    kinds: Small  # the exposures of one channel
+    first_resting: Small  # the first of these that grows while the channel is off too
+    first_unit: Small  # the exposures of the control units follow those of the channels
+    node: Small  # then that of the central node, and those of the feeds and of any spare
+    first_trial: Small  # and last those of the trials, which follow no clock
     exposures: int
     risk: Annotated[Row[float], FIRST_GENERATOR + FEEDS]  # by trial: -ln(1 - its probability)
     causes: int  # of a channel's loss; the last three are switching on, switching off and the control unit
@@ -307,12 +309,12 @@ class Constants:
     node_outage: bool  # the central node takes the converter down with it
 
     batch: int
-    fixed: bool  # failures do not restart the rotation clock
+    restarts: bool  # a failure restarts the rotation clock
     starts_by: int
     stops_by: int
     own_period: bool
     shows_wear: bool  # a rule reads it
-    tick_clock: int  # TIME, or the clock of the mean stress
+    tick_clock: Small  # TIME, or the clock of the mean stress
     end: float  # no tick comes at or after this time
     columns: int  # periods of the timetable; 0 without one
     timetable: int  # in the tables: periods by channels, 1 for on
@@ -336,8 +338,8 @@ class Constants:
     warned: bool
 
     clocks: int
-    loss_clock: int  # STOPPED if there is none
-    load_clock: int
+    loss_clock: Small  # STOPPED if there is none
+    load_clock: Small
     tabled: bool  # paces are looked up by the number on; else they are worked out, and profiles are walked
     levels: int  # in the tables: by the number on and the clock, a pace, a total, and where its shares and guide are
     summed: bool
@@ -393,7 +395,7 @@ class World(Constants):
     lost: Annotated[Row[float], LOSSES]  # channels lost within the mission and up to the first outage, by cause
 
     queue: Annotated[Row[Small], SLOTS]  # the working and standby queues, the dark, repairs by their end, and the line
-    marked_queue: Annotated[Row[Small], SLOTS]
+    marked_queue: Annotated[Row[Small], 2 * SLOTS]  # as a cycle began; or twice over, to turn the ring
     channel: Annotated[Row[Channel], SLOTS]
     clock: Annotated[Row[Clock], CLOCKS]
     exposure: Annotated[Row[Exposure], SOURCES]
