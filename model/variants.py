@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from statistics import fmean
 from typing import Any
 
@@ -14,6 +15,7 @@ from rotawatt.model.sections.converter import ConverterSpec
 from rotawatt.model.supply import channels_for
 from rotawatt.model.tables import Tables
 from rotawatt.model.values import limits, lists
+from rotawatt.model.values.errors import InputError
 
 _AGE = "channel.age"
 _MOST_SURPLUS = 8  # times the full load, with which any design might recharge a battery
@@ -173,6 +175,14 @@ def faultless(scenario: Scenario) -> Scenario:
     tables = {name: table for name in _AROUND_THE_CHANNELS if (table := getattr(scenario, name))}
     tables |= {"channel": scenario.channel.sound(), "mission": {"duration": scenario.mission.duration}}
     return Scenario.from_dict(tables).replace({unsaid.KEY: 0})
+
+
+def feeds_alone(scenario: Scenario) -> Scenario:
+    """As `faultless`, and with no rate at all if the feeds can fail it. An exact chain then has far fewer states."""
+    sound = faultless(scenario)
+    with suppress(InputError):
+        return sound.replace(channel={"failure_rate": 0})
+    return sound
 
 
 def site_alone(scenario: Scenario) -> Scenario:

@@ -13,7 +13,7 @@ from rotawatt.model.remarks import remarks
 from rotawatt.model.result import Result
 from rotawatt.model.scenario import Scenario
 from rotawatt.model.values.errors import STOPS, InputError, MethodError, expect, why_stopped
-from rotawatt.model.variants import faultless
+from rotawatt.model.variants import feeds_alone
 from rotawatt.readers.saved import load_result
 from rotawatt.studies.running.budget import FAIR, Budget
 from rotawatt.studies.running.driver import Driver, check_method
@@ -135,7 +135,7 @@ def if_faultless(scenario: Scenario, sampling: Sampling) -> Estimate | None:
     if len(scenario.feeds) < 2:
         return None
     budget = Budget(Sampling(seed=sampling.seed, workers=sampling.workers), 1)
-    return Driver("auto", budget, False)(faultless(scenario)).result.unavailability
+    return Driver("auto", budget, False)(feeds_alone(scenario)).result.unavailability
 
 
 def _depends_on(result: Result, sampling: Sampling, policy: Policy | None) -> tuple[Dependence, ...]:
