@@ -158,6 +158,7 @@ def _sample(question: Question, plan: Plan, budget: Budget) -> Gathered[Scores]:
     usual = runs = budget.runs(cost)
     by_default = not (sampling.runs or sampling.precision)
     fair = FAIR * (2 / 3 if question.late else 1)  # the MTTF's interval adds an allowance for the settling
+    brief = _USUAL / (2 if question.late else 1)  # and it is not the figure that the run answers with
     if by_default:
         runs = replace(budget, effort=budget.effort * min(_DOUBTED, _MOST / budget.steps)).runs(cost)
         runs = max(runs, _FEWEST) if budget.effort >= 1 else runs
@@ -172,7 +173,7 @@ def _sample(question: Question, plan: Plan, budget: Budget) -> Gathered[Scores]:
             raise LimitError("plain histories are tighter for the same work")
         if by_default and total.runs < 2 * usual and not all(map(total.trusted, columns.values())):
             return math.inf  # a study's side figures get one more try
-        if by_default and found < math.inf and (total.runs >= usual or (spent >= _USUAL and found <= fair)):
+        if by_default and found < math.inf and (total.runs >= usual or (spent >= brief and found <= fair)):
             return 0.0
         return found
 
