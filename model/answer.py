@@ -20,7 +20,7 @@ def summary(result: Findings, notes: Sequence[str]) -> Summary:
 
 
 def _leads_with_downtime(result: Findings) -> bool:
-    return result.unavailability is not None and (result.scenario.maintained or result.scenario.at_site)
+    return result.unavailability is not None and result.scenario.comes_back
 
 
 def _headline(result: Findings) -> str:

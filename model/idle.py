@@ -72,7 +72,7 @@ def _comes_back(scenario: Tables) -> bool:
 
 def _ever_off(scenario: Tables) -> bool:
     """Whether a channel ever waits in the standby queue, as one that returns does while the node is out."""
-    waits = _comes_back(scenario) and scenario.control.central_rate
+    waits = scenario.comes_back and scenario.control.central_rate
     return fewest_on(scenario) < scenario.converter.channels or bool(waits)
 
 
@@ -165,7 +165,7 @@ def _spares(scenario: Tables) -> _Idle:
         keys += [f"{table}.while_off" for table in tables]
         keys += ["switching.dropout"] * bool(scenario.dropout)
         keys += ["maintenance.test_period"] * (not scenario.maintenance.missed)
-        if not _comes_back(scenario):
+        if not scenario.comes_back:
             keys += ["switching.on_failure", *(f"{table}.per_start" for table in tables)]
         yield keys, "no channel is ever off"
     if not scenario.spares_fail:

@@ -149,9 +149,14 @@ class Tables(Spec):
         return self.fed or bool(self.battery or self.throttle)
 
     @property
+    def comes_back(self) -> bool:
+        """Whether channels or feeds do, so that outages are short and a life may last very many missions."""
+        return self.maintained or self.at_site
+
+    @property
     def in_service(self) -> bool:
         """Whether a run goes on through outages, and gives availability, outages, replacements and energy."""
-        return self.maintained or self.at_site or bool(self.efficiency or self.cost)
+        return self.comes_back or bool(self.efficiency or self.cost)
 
     @property
     def spares_fail(self) -> bool:

@@ -168,7 +168,7 @@ class Element(Spec):
     @property
     def comes_back(self) -> bool:
         """Whether it is a converter whose outages can end: by its own repairs or visits, or with its feeds'."""
-        return bool(self.converter and (self.converter.maintained or self.converter.at_site))
+        return bool(self.converter and self.converter.comes_back)
 
     @property
     def recovers(self) -> bool:

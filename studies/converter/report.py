@@ -111,7 +111,7 @@ def report(
     >>> Path("report.html").write_text(made.html, "utf-8")
     """
     expect("scenario", scenario, Scenario, "load_scenario")
-    usual = "unavailability" if scenario.maintained or scenario.at_site else ""
+    usual = "unavailability" if scenario.comes_back else ""
     asked = {"target": target, "availability": availability, "downtime": downtime}
     bench = Bench.of(scenario, method, by and check_measure(by), sampling, usual, **asked)
     stated = by or any(one is not None for one in asked.values())

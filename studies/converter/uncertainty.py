@@ -93,7 +93,7 @@ def uncertainty(
         raise InputError('there is no [uncertainty] table; add one, with "channel.failure_rate" = { error_factor = 3 }')
     requirements = {"unreliability": read_requirement(scenario, target, by="unreliability")}
     uptime = read_requirement(scenario, None, availability, downtime, by="unavailability")
-    if scenario.maintained or scenario.at_site:
+    if scenario.comes_back:
         requirements["unavailability"] = uptime
     elif uptime:
         raise InputError(f"there is no availability without maintenance; {HOW_TO_MAINTAIN}")

@@ -40,7 +40,7 @@ class Facts:
         self.bench = bench = bench.ranking_by(goal.by) if goal else bench
         self.advice = Advice(bench, scenario, goal)
         self.given = self.advice.given
-        result = self.given.result if scenario.maintained or scenario.at_site else self.with_lives()
+        result = self.given.result if scenario.comes_back else self.with_lives()
         self.result = replace(result, if_faultless=if_faultless(scenario, bench.judge.sampling))
         layout = self.advice.advised.scenario.converter
         self.turns = best_rotation(bench, resized(scenario, layout.hot, layout.cold)) if self.advice.near else None

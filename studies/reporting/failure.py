@@ -20,7 +20,7 @@ def shown_failure(result: Result, seed: int) -> tuple[History, Window]:
         reach = duration * min(1, _MOST_STEPS / steps)
         history = around_typical_failure(scenario, seed, reach, reach)
     outage = history.outages[0]
-    if not (scenario.maintained or scenario.at_site):
+    if not scenario.comes_back:
         return history, (history.start, history.start + 1.02 * (outage.start - history.start) or 1)
     began = outage.start
     for row in reversed([row for row in history.events if row.time < outage.start]):

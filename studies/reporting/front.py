@@ -114,7 +114,7 @@ def _tiles(facts: Facts) -> Iterator[Tile]:
     result, scenario = facts.result, facts.result.scenario
     service, yearly = result.service, YEAR / scenario.mission.duration
     figures: dict[str, tuple[Estimate | None, words.Writer]] = {}
-    if service and (scenario.maintained or scenario.at_site):
+    if service and scenario.comes_back:
         if facts.given.by == "unreliability":
             figures["downtime a year"] = service.unavailability, downtime_text
         elif not facts.dropout_matters:

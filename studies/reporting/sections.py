@@ -149,7 +149,7 @@ def _causes(result: Result) -> Section | None:
 
 def _service(result: Result) -> Section | None:
     scenario, service = result.scenario, result.service
-    if service is None or not (scenario.maintained or scenario.at_site):
+    if service is None or not scenario.comes_back:
         return None
     mission = time_text(scenario.mission.duration)
     figures: dict[str, tuple[Estimate | None, words.Writer]] = {

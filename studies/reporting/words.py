@@ -36,7 +36,7 @@ def writer(by: str) -> Writer:
 def measure_name(scenario: Scenario, by: str) -> str:
     if by == "unavailability":
         return "downtime a year"
-    event = "an outage" if scenario.maintained or scenario.at_site else "failing"
+    event = "an outage" if scenario.comes_back else "failing"
     return f"chance of {event} within {time_text(scenario.mission.duration)}"
 
 

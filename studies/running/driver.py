@@ -116,7 +116,7 @@ class Driver:
         fast, least = self._fast(scenario), _RARE_IN_A_STUDY
         if not self.budget.paired:
             runs = self.budget.usual_runs(fast.cost(scenario.mission.duration))
-            least = min(_COMMON, (_OUTAGES if _comes_back(scenario) else _FAILURES) / runs)
+            least = min(_COMMON, (_OUTAGES if scenario.comes_back else _FAILURES) / runs)
         if self._failed_share(scenario) >= least:
             return self._plain(fast, self.budget)
         if self.policy:
@@ -198,7 +198,7 @@ class Driver:
             seen = self._witness(scenario) if auto or score.sampled else result
         else:
             compared = self.budget.paired and scenario.cost
-            share = 1 if within or compared or not _comes_back(scenario) else _BESIDE
+            share = 1 if within or compared or not scenario.comes_back else _BESIDE
             other = self._plain(self._fast(scenario), self.budget.share(share), self.budget)
             score, seen = _joined(score, other), other.result
         score = score.changed(doubts=(*result.doubts, *self_check.exceeded(result, seen)))
@@ -214,7 +214,7 @@ class Driver:
         scenario, horizon = simulator.scenario, simulator.scenario.mission.duration
         if not self.whole:
             return plain.scored(simulator, budget, plain.sample(simulator, budget, horizon))
-        if not _comes_back(scenario):
+        if not scenario.comes_back:
             if self.method in ("fast", "des") or simulator.life_cost(math.inf) < math.inf:
                 return plain.scored(simulator, budget, plain.sample(simulator, budget, math.inf))
             return replace(self, whole=False)._plain(simulator, budget).changed("Whole lifetimes would take too long.")
@@ -252,11 +252,6 @@ def _name(policy: Policy | None) -> str | None:
     if isinstance(policy, Strategy):
         return policy.label
     return getattr(policy, "__name__", type(policy).__name__) if policy else None
-
-
-def _comes_back(scenario: Scenario) -> bool:
-    """Whether channels or feeds do, so that outages are short and a life may last very many missions."""
-    return scenario.maintained or scenario.at_site
 
 
 def _joined(rare: Score, other: Score) -> Score:

@@ -34,7 +34,7 @@ def solve(scenario: Scenario, budget: Budget, standby: bool) -> Result:
         with suppress(MethodError):
             return evaluate(scenario, "renewal", budget)
     result = evaluate(scenario, "auto", budget)
-    if not (standby and result.runs) or scenario.maintained or scenario.at_site:
+    if not (standby and result.runs) or scenario.comes_back:
         return result
     points = result.points[:101].copy()
     end = 100
