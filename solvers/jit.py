@@ -45,8 +45,11 @@ def merged(function: Function) -> Function:
     return cast(Function, numba.njit(function, inline="always"))
 
 
-def kernel(function: Function, allocates: bool = True) -> Function:
-    """Compile a function that Python calls. It releases the GIL, and is compiled once per version of all it uses."""
+def kernel(function: Function, allocates: bool = False) -> Function:
+    """Compile a function that Python or several kernels call. It releases the GIL, and is cached by itself.
+
+    As a helper, it may not allocate: counting the references to its arrays would take a tenth of its time.
+    """
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)  # kernels count on inf, and on integers that wrap
     _compiled_from.add(function.__module__)
@@ -55,6 +58,11 @@ def kernel(function: Function, allocates: bool = True) -> Function:
     with _cache_for(function), suppress(RuntimeError):
         compiled.enable_caching()
     return cast(Function, compiled)
+
+
+def allocating(function: Function) -> Function:
+    """A kernel that makes arrays."""
+    return kernel(function, allocates=True)
 
 
 def callback(function: Function, signature: Any, cached: bool = False) -> Function:
@@ -78,11 +86,6 @@ def _cache_for(function: Callable[..., Any]) -> Iterator[None]:
         yield
     finally:
         numba.config.CACHE_DIR = usual
-
-
-def shared(function: Function) -> Function:
-    """A large helper that several kernels call. It is cached by itself, and so compiled only for the first of them."""
-    return kernel(function, allocates=False)
 
 
 def _modules_under(top: ModuleType) -> list[ModuleType]:

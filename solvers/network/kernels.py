@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotawatt.solvers.draws import history_key, uniform
-from rotawatt.solvers.jit import helper, kernel, shared
+from rotawatt.solvers.jit import helper, kernel
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -58,7 +58,7 @@ class Scratch(NamedTuple):
         return cls(*np.zeros((2, graph.links + nodes), np.int64), *np.zeros((6, nodes), np.int64))
 
 
-@shared
+@kernel
 def search(graph: Graph, work: Scratch, weight: Ints) -> int:
     """The weight of the nodes that the sources reach. `work.loss` gets the weight that each element alone holds on.
 

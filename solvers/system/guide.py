@@ -9,7 +9,7 @@ from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.system.curve import LifeCurve
 from rotawatt.model.system.outages import OutageSample, Solved, time_change
 from rotawatt.model.system.system import Supply, horizons
-from rotawatt.solvers.jit import kernel
+from rotawatt.solvers.jit import allocating
 from rotawatt.solvers.system.diagram import Diagram
 from rotawatt.solvers.system.marks import Guide
 from rotawatt.solvers.system.words import Words
@@ -210,7 +210,7 @@ def _unit(weights: Floats) -> Floats:
     return np.asarray(weights / np.where(total > 0, total, 1))
 
 
-@kernel
+@allocating
 def _birnbaum(elements: Words, high: Words, low: Words, root: int, failed: Floats) -> Floats:
     """Each element's Birnbaum importance, per row of probabilities in `failed`. The nodes are a `Diagram`'s."""
     importance = np.zeros(failed.shape)

@@ -10,7 +10,7 @@ import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.solvers.draws import branch, exponential, history_key, next_exponential, uniform
-from rotawatt.solvers.jit import helper, inlined, kernel
+from rotawatt.solvers.jit import allocating, helper, inlined, kernel
 from rotawatt.solvers.records import Row
 from rotawatt.solvers.system import rules
 from rotawatt.solvers.system.dispatch import blame, dispatch, sum_blame
@@ -26,7 +26,7 @@ def draw(seed: np.uint64, history: int, element: int, number: int) -> tuple[floa
     return uniform(key, number), exponential(key, number)
 
 
-@kernel
+@allocating
 def simulate(
     plant: Plant, crews: Crews, seed: np.uint64, first: int, cap: Words, times: Floats, rows: Row[Outcome], sums: Floats
 ) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 
 from rotawatt.model.figures.lifetimes import Floats
 from rotawatt.model.values import limits
-from rotawatt.solvers.jit import helper, kernel
+from rotawatt.solvers.jit import allocating, helper
 from rotawatt.solvers.system.diagram import Diagram, Nodes
 
 log = logging.getLogger("rotawatt")
@@ -84,7 +84,7 @@ def lightest(family: Diagram, weights: Floats, most: int) -> list[list[int]]:
     return [sorted(elements) for elements in found]
 
 
-@kernel
+@allocating
 def _minimise(
     level: Nodes, high: Nodes, low: Nodes, root: int, end: int, coherent: bool, capacity: int
 ) -> tuple[Nodes, int]:
@@ -107,7 +107,7 @@ def _minimise(
     return _reachable(rows, used[0], family[root])
 
 
-@kernel
+@allocating
 def _reachable(rows: Nodes, count: int, root: int) -> tuple[Nodes, int]:
     """Move the nodes below `root` to the front, and drop the others."""
     numbers = np.zeros(count, np.int32)

@@ -146,8 +146,13 @@ def _weigh_danger(w: World, tree: Tree) -> None:
         j = w.queue[place]
         total = max(found.chance[j], _TINY) + (w.risk[SWITCH_ON] if place >= s.on else 0.0)
         chance = found.chance[j] = 0.0 if w.channel[j].hidden else 1 / (1 + 1 / total)
-        for count in range(fatal, 0, -1):
-            found.at_least[count] += chance * (found.at_least[count - 1] - found.at_least[count])
+        one_fewer = 1.0
+        for count in range(1, fatal + 1):
+            before = found.at_least[count]
+            found.at_least[count] = before + chance * (one_fewer - before)
+            one_fewer = before
+            if before == 0:
+                break
     found.danger = max(found.at_least[fatal], _TINY)
     found.after_a_loss = max(found.at_least[fatal - 1], _TINY)
 

@@ -225,7 +225,7 @@ def _redraw_restorations(w: World, tables: Floats, tree: Tree) -> None:
         plan_site(w)
 
 
-@helper
+@inlined
 def _gathered(w: World, tables: Floats, tree: Tree, pool: Pool, index: int) -> float:
     """The hazard that a source has gathered since the step began."""
     source = w.source[index]

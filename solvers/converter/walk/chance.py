@@ -28,6 +28,8 @@ def exposures_of(w: World, j: int) -> range:
 
 @inlined
 def hazard(tables: Floats, law: Law, age: float) -> float:
+    if law.rate:
+        return law.rate * max(age, 0.0)
     if law.knots == law.knots_end:  # the compiler sees that this slice is empty, and it costs nothing
         return cumulative_hazard(age, law.scale, law.power, tables[:0])
     return cumulative_hazard(age, law.scale, law.power, tables[law.knots : law.knots_end])
@@ -70,7 +72,7 @@ def switch(w: World, e: int, c: int) -> None:
 @inlined
 def _life(w: World, tables: Floats, source: Source, total: float) -> float:
     """As `age_with`, and quicker."""
-    if source.steady:
+    if source.rate:
         return source.scale * total
     if source.root != NONE and total < 1e18:
         return source.scale * root(w.roots[np.uint16(source.root)], total)
@@ -110,10 +112,7 @@ def draw(w: World, tables: Floats, e: int, c: int, amount: float) -> None:
     for s in range(int(x.sources), int(x.sources if w.s.held else x.sources_end)):
         source = w.source[s]
         more = exponential(w.s.key, source.stream + x.draws)
-        if source.steady:
-            life = amount + source.scale * more
-        else:
-            life = _life(w, tables, source, hazard(tables, source, amount) + more)
+        life = _life(w, tables, source, hazard(tables, source, amount) + more)
         x.striker += (s - x.striker) * (life < x.limit)
         x.limit = min(x.limit, life)
     follow(w, e, c, amount)
@@ -156,12 +155,12 @@ def trial(w: World, tables: Floats, which: int, number: int) -> bool:
         note(w, TRIAL, which, number)
         w.s.changed = True
         return True
-    x = w.exposure[w.first_trial + which]
+    x = w.exposure[w.trial[which]]
     x.offset += risk
     if x.offset < x.limit:
         return False
     x.offset = x.limit
-    redraw(w, tables, w.first_trial + which, STOPPED)
+    redraw(w, tables, w.trial[which], STOPPED)
     struck(w, TRIAL, which, number)
     return True
 

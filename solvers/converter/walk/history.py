@@ -75,12 +75,12 @@ from rotawatt.solvers.converter.walk.world import (
     World,
 )
 from rotawatt.solvers.draws import branch, uniform
-from rotawatt.solvers.jit import helper, inlined, merged, shared
+from rotawatt.solvers.jit import helper, inlined, kernel, merged
 
 REACHED, CHANGED, GIVEN_UP = range(3)
 
 
-@shared
+@kernel
 def begin(w: World, tables: Floats, key: np.uint64) -> None:
     """Set up the history with this key of random numbers at time 0."""
     w.s = w.first
@@ -100,7 +100,7 @@ def begin(w: World, tables: Floats, key: np.uint64) -> None:
         take_steps(w, tables, 0.0)
 
 
-@shared
+@kernel
 def walk(w: World, tables: Floats, rule: Rule, until: float) -> int:
     """Go on to `until` or through the beginning of an outage; or less far, if `w` is watching or pausing."""
     s = w.s

@@ -75,7 +75,7 @@ def _room(w: World, most: float) -> float:
                 most = min(most, max(left / gain, np.floor(left / rotation) * size))
     for which in (SWITCH_ON, SWITCH_OFF):
         if w.risk[which]:
-            x = w.exposure[w.first_trial + which]
+            x = w.exposure[w.trial[which]]
             most = min(most, np.ceil((x.limit - x.offset) / w.risk[which] * _SHORT_OF) - 1)
     for e in range(w.first_unit, w.first_trial):
         x = w.exposure[e]
@@ -208,7 +208,7 @@ def _turn(w: World, tables: Floats, ticks: float) -> None:
             forget(w.clock[c])
     for which in (SWITCH_ON, SWITCH_OFF):
         if w.risk[which]:
-            w.exposure[w.first_trial + which].offset += ticks * w.risk[which]
+            w.exposure[w.trial[which]].offset += ticks * w.risk[which]
     s.total[STARTS] += ticks
     if w.loss_clock:
         s.total[ENERGY_LOST] += (w.clock[w.loss_clock].gain * s.on + hours * s.off * w.standby_power) / 1000

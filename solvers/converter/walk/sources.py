@@ -81,6 +81,7 @@ class Sources:
             self._knots[law.knots] = self._tables.add(law.knots)
         record.scale = law.scale
         record.power = law.shape
+        record.rate = 1 / law.scale if law.shape == 1 and not law.knots else 0.0
         record.knots = self._knots[law.knots]
         record.knots_end = record.knots + len(law.knots)
         if law.shape not in (1, *self._roots) and len(self._roots) < world.ROOTS:
@@ -108,7 +109,6 @@ class Sources:
                 source.stream = zlib.crc32(chance.name.encode()) // 2 << 32 ^ chance.number << 52
                 source.survived = chance.law.hazard(age)
                 source.exposure = w.exposures
-                source.steady = chance.law.shape == 1 and not chance.law.knots
                 source.leads = w.sources == x.sources
                 for field in Chance._fields[2:]:
                     setattr(source, field, getattr(chance, field))
@@ -117,11 +117,11 @@ class Sources:
         w.exposures += 1
         return int(w.exposures) - 1
 
-    def add_trial(self, name: str, probability: float, number: int = 0) -> None:
-        """The next of the Bernoulli trials. One that is certain either way is no source."""
-        which = self._w.exposures - int(self._w.first_trial)
+    def add_trial(self, which: int, name: str, probability: float, number: int = 0) -> None:
+        """A Bernoulli trial. One that is certain either way is no source."""
         self._w.risk[which] = -math.log1p(-probability) if probability < 1 else math.inf
-        self.add([Chance(name, laws.Law(1.0), world.TRIAL, number, which)] if 0 < probability < 1 else [])
+        if 0 < probability < 1:
+            self._w.trial[which] = self.add([Chance(name, laws.Law(1.0), world.TRIAL, number, which)])
 
 
 def thinned_modes(scenario: Scenario) -> dict[int, float]:
@@ -229,16 +229,16 @@ def add_feeds(w: World, sources: Sources, scenario: Scenario) -> None:
 
 
 def add_trials(w: World, sources: Sources, scenario: Scenario) -> None:
-    """In the order of `world`'s numbers."""
     w.first_trial = w.exposures
-    sources.add_trial("switch on", scenario.switching.on_failure)
-    sources.add_trial("switch off", scenario.switching.off_failure)
-    sources.add_trial("bus fault", scenario.common_cause.bus_fault)
-    sources.add_trial("unseen", 1 - scenario.maintenance.detection)
-    sources.add_trial("dropout", scenario.dropout)
-    sources.add_trial("empty battery", scenario.battery.on_failure if scenario.battery else 0.0)
+    sources.add_trial(world.SWITCH_ON, "switch on", scenario.switching.on_failure)
+    sources.add_trial(world.SWITCH_OFF, "switch off", scenario.switching.off_failure)
+    sources.add_trial(world.BUS_FAULT, "bus fault", scenario.common_cause.bus_fault)
+    sources.add_trial(world.UNSEEN, "unseen", 1 - scenario.maintenance.detection)
+    sources.add_trial(world.DROPOUT, "dropout", scenario.dropout)
+    sources.add_trial(world.EMPTY_BATTERY, "empty battery", scenario.battery.on_failure if scenario.battery else 0.0)
     for f, feed in enumerate(scenario.supplies.values()):
-        sources.add_trial("generator start", feed.generator.on_failure if feed.generator else 0.0, f)
+        if feed.generator:
+            sources.add_trial(world.FIRST_GENERATOR + f, "generator start", feed.generator.on_failure, f)
 
 
 def set_ranges(w: World) -> None:

@@ -52,6 +52,7 @@ class Law:
 
     scale: float
     power: float  # its shape
+    rate: float  # if that is constant; else 0
     knots: int  # in the tables
     knots_end: int
     root: int  # its place among the world's `roots`; NONE if it has none
@@ -67,7 +68,6 @@ class Source(Law):
     number: Small  # of the channel, unit, feed or trial
     mode: Small  # its row in the table of modes, or the kind of a mains outage
     exposure: Small
-    steady: bool  # its rate is constant
     leads: bool  # it is the first of its exposure
     ageing: bool
     outage_time: float  # of a mains outage, in the mean
@@ -301,6 +301,7 @@ class Constants:
     first_trial: Small  # and last those of the trials, which follow no clock
     exposures: int
     risk: Annotated[Row[float], FIRST_GENERATOR + FEEDS]  # by trial: -ln(1 - its probability)
+    trial: Annotated[Row[Small], FIRST_GENERATOR + FEEDS]  # and its exposure, unless it is certain either way
     causes: int  # of a channel's loss; the last three are switching on, switching off and the control unit
     worn_by_starts: bool
     hides: bool  # a spare's failure stays unknown until it is started
