@@ -31,7 +31,7 @@ _ENOUGH = 10  # failures of plain histories, whose figure then beats a bound
 _TIGHT = 0.2  # a relative half-width, within which the weights of the rare engine are even enough
 _OF_OUTAGES = ("unavailability", "outages", "outage_causes", "downtime_causes")
 _OF_SHORTAGES = ("unserved", "throttled", "on_battery", "visits")  # they may be rare or not, whatever outages are
-_BESIDE = 0.15  # of the effort, for the figures that plain histories add to those of another engine
+_BESIDE = 0.1  # of the effort, for the figures that plain histories add to those of another engine
 
 
 def check_method(method: str) -> str:

@@ -1,7 +1,7 @@
 """Runs of the rare engine: how long they go on, when they give way, and the second estimator that checks them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -33,6 +33,7 @@ _CHECK = 1 / 8  # of a run's work, for the second estimator
 _CLEARS = 20  # equal scores of that estimator, which one heavy way to fail would not leave it
 _OVERRUN = 3  # times the work that the pilot foresaw, at which a chunk is cut short
 _MANY, _SMALLEST = 30_000, 0.1  # a user who asks for more histories gets smaller trees, down to this share
+_CHUNK, _MOST_TREES = 1e6, 10_000  # steps and trees of one call; the calls under way when a run ends are wasted
 _FEWEST = 100  # trees that the most work must pay for; far fewer could never be trusted
 
 
@@ -108,9 +109,7 @@ def _checked(question: Question, budget: Budget) -> Checked:
     try:
         balanced = _plan(question, sampling.seed, pilot * _CHECK, True)
         runs = math.ceil(_CHECK * done.total.runs * plan.work / balanced.work)
-        second = other.share(1).gather(
-            Trees(balanced, sampling.seed, _OVERRUN), runs, _STEP * balanced.work, largest=10_000
-        )
+        second = _grown(Trees(balanced, sampling.seed, _OVERRUN), other.share(1), runs)
         if not (missed := _missed(question, done.total, second.total)):
             return Checked(done, plan)
         safe = _sample(question, balanced, other)
@@ -177,7 +176,10 @@ def _sample(question: Question, plan: Plan, budget: Budget) -> Gathered[Scores]:
             return 0.0
         return found
 
-    done = budget.gather(
-        Trees(plan, sampling.seed, math.inf if sampling.runs else _OVERRUN), runs, cost, width, largest=10_000
-    )
+    done = _grown(Trees(plan, sampling.seed, math.inf if sampling.runs else _OVERRUN), budget, runs, width)
     return replace(done, notes=()) if by_default and not done.partial else done
+
+
+def _grown(trees: Trees, budget: Budget, runs: int, *width: Callable[[Scores], float]) -> Gathered[Scores]:
+    cost = _STEP * trees.plan.work
+    return budget.gather(trees, runs, cost, *width, largest=int(min(_MOST_TREES, max(_CHUNK / cost, _FEWEST))))
