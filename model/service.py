@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -268,7 +269,7 @@ class ServiceTally:
         peak = scenario.load(max(scenario.demand_range))
         wait = max(scenario.longest_wait, *(_LONG * hours for _, hours in scenario.outage_kinds), 0)
         together = dict.fromkeys((REPLACEMENTS, STARTS), scenario.converter.channels)  # as after a shock or a dead feed
-        together |= dict.fromkeys((VISITS, *range(FIRST_CAUSE, FIRST_DOWNTIME)), 1)
+        together |= {VISITS: 1} | dict.fromkeys(range(FIRST_CAUSE, FIRST_DOWNTIME), _bunch(scenario))
         means: dict[str, Estimate | None] = {COLUMNS[one]: columns.mean_count(one, together[one]) for one in together}
         # Many short outages must not hide that no long wait was drawn.
         means["hours_down"] = hours = columns.mean_amount(HOURS_DOWN, duration, wait)
@@ -281,4 +282,12 @@ class ServiceTally:
             # Hours may pass from one cause to another, but a part lacks no more long outages than the whole does.
             high = min(part.high, 2 * part.value - part.low + hours.high - hours.value)
             means[COLUMNS[column]] = Estimate(part.value, part.low, high)
-        return Service.of(scenario, means, columns.mean_count(len(COLUMNS)))
+        return Service.of(scenario, means, columns.mean_count(len(COLUMNS), together[FIRST_CAUSE]))
+
+
+def _bunch(scenario: Scenario) -> int:
+    """The outages of a converter that waits for channels: one whenever a feed fails or the load needs more."""
+    period, _, levels = scenario.schedule()
+    rises = sum(after.need > before.need for before, after in pairwise((*levels, levels[0])))
+    hourly = rises / period + sum(rate for rate, _ in scenario.outage_kinds)
+    return 1 + round(hourly * min(scenario.longest_wait, scenario.mission.duration))

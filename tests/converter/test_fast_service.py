@@ -117,6 +117,21 @@ def test_a_battery_without_feeds_delays_the_outage_by_its_reserve(method):
     assert_agrees(found.unreliability, -math.expm1(-1e-5 * 6760))
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"feeds": {"A": {"channels": [1], "outage_rate": 0.05, "outage_time": 1e-3}, "B": {"channels": [2]}}},
+        {"converter": {"need": "load"}, "profile": {"demand": {"step": 10, "values": [1, 2]}}},
+    ],
+    ids=["feed", "load"],
+)
+def test_a_few_missions_allow_for_a_bunch_of_outages_that_none_had(tables):
+    """Once channel 2 has failed, on average at mid-mission, an outage comes every 20 h."""
+    scenario = converter(1, 1, 0, [1e-15, 1e-8], 10_000, cost={"outage": 100}).replace(tables)
+    outages = missions(scenario, 1000).outages
+    assert outages.low <= 1e-4 * 5000 / 20 <= outages.high
+
+
 def test_a_few_missions_allow_for_a_long_outage_that_none_had():
     """The generator covers all but its start, unless it fails to: 0.002 of the calls then cost 20 h each."""
     generator = {"start_time": 0.02, "on_failure": 0.002, "failure_rate": 1e-9}
