@@ -21,10 +21,10 @@ _UNSETTLED = 2e-3  # the relative error of the steady rate that the settling tim
 _HOURS = np.geomspace(1e-3, 1e18, 2000)
 
 
-def settling_time(scenario: Scenario) -> float:
+def settling_time(scenario: Scenario, least: float = 0.0) -> float:
     """The hours in which the converter forgets how it began, in pairs of whole cycles of visits, tests or profiles.
 
-    It is inf if the converter never does, or has a rule whose memory is not known here.
+    They are no fewer than the `least`, and inf if it never does, or has a rule whose memory is not known here.
     """
     rotation = scenario.rotation
     known = features.FORGETFUL_IF_VISITED if scenario.visited else features.FORGETFUL
@@ -36,7 +36,7 @@ def settling_time(scenario: Scenario) -> float:
     if rotation:
         turning = max((period for period in rotation.periods if period < math.inf), default=0)
         times.append(_CYCLES * scenario.converter.channels * turning + (rotation.end if rotation.end < math.inf else 0))
-    time = max(*times, _CYCLES * _longest_wait(scenario), _memory(scenario))
+    time = max(*times, least, _CYCLES * _longest_wait(scenario), _memory(scenario))
     pair = 2 * max(cycles, default=0)
     return math.ceil(time / pair) * pair if pair and time < math.inf else time
 
@@ -98,6 +98,10 @@ def _forgotten(scenario: Scenario, place: int) -> float:
 def _shape(law: Law) -> float:
     """That of the Weibull law which is as steep around the typical life."""
     return 1 / math.log(law.age_at(math.exp(0.5)) / law.age_at(math.exp(-0.5))) if law.scale < math.inf else 1.0
+
+
+def how(settling: float) -> str:
+    return f"The MTTF is from the steady rate of failure after {settling:,.0f} h."
 
 
 def life_figures(curve: Floats, late: Estimate, gamma: float) -> tuple[Estimate | None, Estimate | None]:

@@ -161,7 +161,8 @@ class Driver:
         from rotawatt.studies.running.rare_runs import mission
 
         try:
-            return self._completed(scenario, mission(scenario, self.budget, self._strategy, self._rival(scenario)))
+            score = mission(scenario, self.budget, self._strategy, self._rival(scenario), self.whole)
+            return self._completed(scenario, score)
         except LimitError:
             if self.method == "rare" and not self.budget.paired:
                 raise
@@ -199,9 +200,13 @@ class Driver:
         else:
             compared = self.budget.paired and scenario.cost
             share = 1 if within or compared or not scenario.comes_back else _BESIDE
-            other = self._plain(self._fast(scenario), self.budget.share(share), self.budget)
+            rest = replace(self, whole=False) if result.mttf else self
+            other = rest._plain(self._fast(scenario), self.budget.share(share), self.budget)
             score, seen = _joined(score, other), other.result
-        score = score.changed(doubts=(*result.doubts, *self_check.exceeded(result, seen)))
+        too_low = self_check.exceeded(result, seen)
+        score = score.changed(doubts=(*result.doubts, *too_low))
+        if too_low and result.mttf:  # it is from the same trees
+            score = replace(score, gamma_life=None).changed(mttf=None, gamma_life=None)
         in_reach = seen.unreliability.value > 0 or result.unreliability.high > seen.unreliability.high / 100
         if score.doubtful and auto and in_reach and not score.result.partial:
             safe = self._plain(self._fast(scenario), self.budget.share(1))
@@ -265,18 +270,13 @@ def _joined(rare: Score, other: Score) -> Score:
             if found and seen and found.precision < min(seen.precision, _TIGHT):
                 taken[name] = found
         service = replace(service, **taken)
-    notes = [note for note in plain.notes if not note.startswith(("Warning", "No history failed"))]
+    lives, dropped = (rare, NO_LIVES) if mine.mttf else (other, ())
+    notes = [note for note in plain.notes if not note.startswith(("Warning", "No history failed", *dropped))]
+    fields = {name: getattr(plain, name) for name in ("causes", "seed", "partial")}
+    fields |= {"mttf": lives.result.mttf, "gamma_life": lives.result.gamma_life, "runs": mine.runs or plain.runs}
     how = f"The other figures are from {plain.runs:,} histories of the fast method."
-    return (
-        replace(rare, gamma_life=other.gamma_life)
-        .detailed(how, *plain.details)
-        .changed(
-            *notes,
-            **{name: getattr(plain, name) for name in ("mttf", "gamma_life", "causes", "seed", "partial")},
-            service=service,
-            runs=mine.runs or plain.runs,
-        )
-    )
+    joined = replace(rare, gamma_life=lives.gamma_life).detailed(how, *plain.details)
+    return joined.changed(*notes, service=service, **fields)
 
 
 def _tried(fast: Fast) -> tuple[Result, float]:

@@ -87,8 +87,7 @@ def _steady(simulator: Simulator, budget: Budget, life_cost: float, rival: float
         return Lives()
     if found is None:
         return Lives()
-    note = f"The MTTF is from the steady rate of failure after {settling:,.0f} h."
-    return Lives(None, *long_run.life_figures(*found, scenario.mission.gamma), details=(note,))
+    return Lives(None, *long_run.life_figures(*found, scenario.mission.gamma), details=(long_run.how(settling),))
 
 
 def _early_life(simulator: Simulator, budget: Budget) -> Estimate | None:

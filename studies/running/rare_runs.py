@@ -16,11 +16,12 @@ from rotawatt.model.service import HOURS_DOWN
 from rotawatt.model.values.errors import LimitError
 from rotawatt.model.values.memory import remembered
 from rotawatt.solvers.chunks import Gathered
+from rotawatt.solvers.converter import long_run
 from rotawatt.solvers.converter.rare.engine import FAILURES, LATE_FAILURES, Scores, Trees
 from rotawatt.solvers.converter.rare.pilot import GROWTH, Plan, learn
 from rotawatt.solvers.pools import aside
 from rotawatt.studies.running.budget import FAIR, SAMPLE, Budget
-from rotawatt.studies.running.score import Score
+from rotawatt.studies.running.score import Score, alone
 
 _STEP = 2  # kernel steps that one of the rare engine's is worth
 _PILOT = 0.2  # of the budget's steps, within these bounds:
@@ -32,6 +33,7 @@ _DOUBTED = 4  # times its effort that a study spends on a figure that is still i
 _CHECK = 1 / 8  # of a run's work, for the second estimator
 _CLEARS = 20  # equal scores of that estimator, which one heavy way to fail would not leave it
 _OVERRUN = 3  # times the work that the pilot foresaw, at which a chunk is cut short
+_CHECK_OVERRUN = 1.5  # for the second estimator, whose short pilot foresees its work poorly
 _MANY, _SMALLEST = 30_000, 0.1  # a user who asks for more histories gets smaller trees, down to this share
 _CHUNK, _MOST_TREES = 1e6, 10_000  # steps and trees of one call; the calls under way when a run ends are wasted
 _FEWEST = 100  # trees that the most work must pay for; far fewer could never be trusted
@@ -63,8 +65,9 @@ class Checked(NamedTuple):
     doubts: tuple[Doubt, ...] = ()
 
 
-def mission(scenario: Scenario, budget: Budget, strategy: Strategy | None, rival: float) -> Score:
-    """The unreliability with its curve and, in service, the unavailability and the outages.
+def mission(scenario: Scenario, budget: Budget, strategy: Strategy | None, rival: float, whole: bool) -> Score:
+    """The unreliability with its curve and, in service, the unavailability and the outages. If they are asked for as
+    a `whole`, it gives the MTTF and the gamma-percent life too where the mission's own second half shows them well.
 
     It raises a `LimitError` where the trees are too large, or do worse than the `rival` of `Question`.
     """
@@ -80,7 +83,16 @@ def mission(scenario: Scenario, budget: Budget, strategy: Strategy | None, rival
 
     down = paired(result.unavailability, HOURS_DOWN) if result.unavailability else None
     score = Score(result, paired(result.unreliability, FAILURES), None, down)
-    return score.changed(*done.notes, partial=done.partial, doubts=(*result.doubts, *doubts))
+    score = score.changed(*done.notes, partial=done.partial, doubts=(*result.doubts, *doubts))
+    half = scenario.mission.duration / 2
+    if not whole or strategy or score.doubtful or total.precision(LATE_FAILURES) > FAIR:
+        return score
+    if long_run.settling_time(scenario, half) > half:
+        return score
+    mttf, life = long_run.life_figures(result.points, total.mean(LATE_FAILURES, 1.0), scenario.mission.gamma)
+    if life is None or life.precision > 2 * FAIR:
+        return score
+    return replace(score, gamma_life=alone(life)).changed(mttf=mttf, gamma_life=life).detailed(long_run.how(half))
 
 
 def late_failures(scenario: Scenario, budget: Budget, rival: float) -> tuple[Floats, Estimate] | None:
@@ -109,7 +121,7 @@ def _checked(question: Question, budget: Budget) -> Checked:
     try:
         balanced = _plan(question, sampling.seed, pilot * _CHECK, True)
         runs = math.ceil(_CHECK * done.total.runs * plan.work / balanced.work)
-        second = _grown(Trees(balanced, sampling.seed, _OVERRUN), other.share(1), runs)
+        second = _grown(Trees(balanced, sampling.seed, _CHECK_OVERRUN), other.share(1), runs)
         if not (missed := _missed(question, done.total, second.total)):
             return Checked(done, plan)
         safe = _sample(question, balanced, other)

@@ -101,6 +101,18 @@ def test_the_mttf_under_infant_mortality():
     assert_agrees(score.result.mttf, truth, widest=0.1 * truth)
 
 
+@pytest.mark.parametrize(("duration", "after"), [(8760, "4,380 h"), (500, "300 h")])
+def test_a_mission_gives_the_mttf_if_it_has_settled_by_its_middle(duration, after):
+    """A cycle of a hot pair is a wait for either channel, then a fixed repair that the other may not outlast."""
+    fatal = -math.expm1(-1e-6 * 10)
+    mttf = (0.5 + fatal) / 1e-6 / fatal
+    found = rotawatt.run(pair(1e-6).replace({"mission.duration": duration}), workers=1)
+    assert f"The MTTF is from the steady rate of failure after {after}." in found.details
+    assert_agrees(found.mttf, mttf)
+    assert_agrees(found.gamma_life, -mttf * math.log(found.scenario.mission.gamma))
+    assert not any("no MTTF" in note for note in found.notes)
+
+
 def test_the_long_run_steps_aside_for_a_rule_that_it_does_not_list():
     scenario = converter(1, 0, 1, rotation={"period": 100}, maintenance={"repair_time": 24})
     assert long_run.settling_time(scenario) < math.inf
