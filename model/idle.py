@@ -65,14 +65,14 @@ def _inherited(scenario: Tables, *fields: str) -> bool:
     return lacking or any(scenario.failure_rates) or _clock_by_stress(scenario)
 
 
-def _comes_back(scenario: Tables) -> bool:
+def _channels_return(scenario: Tables) -> bool:
     """Whether a channel ever returns, new or from the dark."""
     return scenario.maintained or scenario.fed
 
 
 def _ever_off(scenario: Tables) -> bool:
     """Whether a channel ever waits in the standby queue, as one that returns does while the node is out."""
-    waits = scenario.comes_back and scenario.control.central_rate
+    waits = _channels_return(scenario) and scenario.control.central_rate
     return fewest_on(scenario) < scenario.converter.channels or bool(waits)
 
 
@@ -165,7 +165,7 @@ def _spares(scenario: Tables) -> _Idle:
         keys += [f"{table}.while_off" for table in tables]
         keys += ["switching.dropout"] * bool(scenario.dropout)
         keys += ["maintenance.test_period"] * (not scenario.maintenance.missed)
-        if not scenario.comes_back:
+        if not _channels_return(scenario):
             keys += ["switching.on_failure", *(f"{table}.per_start" for table in tables)]
         yield keys, "no channel is ever off"
     if not scenario.spares_fail:
