@@ -181,7 +181,7 @@ def feeds_alone(scenario: Scenario) -> Scenario:
     """As `faultless`, and with no rate at all if the feeds can fail it. An exact chain then has far fewer states."""
     sound = faultless(scenario)
     with suppress(InputError):
-        return sound.replace(channel={"failure_rate": 0})
+        return sound.replace(channel=sound.channel.sound(0))
     return sound
 
 

@@ -194,10 +194,10 @@ class ChannelSpec(Spec):
             vars(self)["ambient"] = self.reference_temperature
         return self
 
-    def sound(self) -> Self:
+    def sound(self, rate: float = NEVER) -> Self:
         """A channel that never fails, and can give what this one can."""
         kept = {"rating", "imbalance", "derating", "ambient", "reference_temperature"}
-        return type(self)(failure_rate=NEVER, **self.model_dump(include=kept))
+        return type(self)(failure_rate=rate, **self.model_dump(include=kept))
 
     @property
     def derating_points(self) -> tuple[float, ...]:
