@@ -215,7 +215,7 @@ def _fail_channel(w: World, j: int, mode: int) -> None:
         hide(w, j)
         w.s.hidden += 1
     else:
-        lose(w, place_of(w, j))
+        lose(w, j)
 
 
 @helper
@@ -223,12 +223,10 @@ def _fail_group(w: World, first: int, end: int, only_on: bool, cause: int) -> No
     """Lose the channels of these numbers at once, or those of them that are on."""
     for j in range(first, end):
         c = w.channel[j]
-        if not only_on or (c.working and not c.hidden):
-            place = place_of(w, j)
-            if place < sound(w):
-                if not c.hidden:
-                    count_loss(w, cause)
-                lose(w, place)
+        if (c.working and not c.hidden) if only_on else place_of(w, j) < sound(w):
+            if not c.hidden:
+                count_loss(w, cause)
+            lose(w, j)
     note_dip(w, BY_DROPOUT)
 
 
@@ -243,7 +241,7 @@ def _fail_stricken(w: World, tables: Floats) -> None:
         hide(w, s.stricken)
         s.unseen += 1
     else:
-        lose(w, place_of(w, s.stricken))
+        lose(w, s.stricken)
     s.stricken = NONE
     note_dip(w, BY_DROPOUT)
 

@@ -95,7 +95,7 @@ def _darken(w: World, f: int) -> None:
         j = w.queue[place]
         if w.slot[j].feed == f:
             expose(w, j, IDLE)
-            leave(w, place, sound(w) - 1)
+            leave(w, j, sound(w) - 1)
             w.s.dark += 1
 
 

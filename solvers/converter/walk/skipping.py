@@ -197,7 +197,10 @@ def _turn(w: World, tables: Floats, ticks: float) -> None:
             phase -= 1
             on, starts, working = _turns(jump, phase)
             x = w.exposure[exposure_of(w, w.queue[place], kind)]
-            amount = value(w, x) - w.clock[x.clock].gain + max(_usual_gain(w, x, hours, on, starts) + x.gain, 0.0)
+            gain = on * w.clock[x.on_clock].usual
+            if kind >= w.first_resting or w.worn_by_starts or w.summed:  # else it grows only while on, and evenly
+                gain = max(_usual_gain(w, x, hours, on, starts) + x.gain, 0.0)
+            amount = value(w, x) - w.clock[x.clock].gain + gain
             x.clock = x.on_clock if working else x.off_clock
             x.offset = amount - w.clock[x.clock].reading
     for place in range(size):

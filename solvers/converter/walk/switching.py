@@ -71,10 +71,15 @@ def power_units(w: World) -> None:
 
 
 @inlined
-def leave(w: World, place: int, to: int) -> None:
-    """Take the channel at `place` out of its queue, and put it at `to`."""
+def leave(w: World, j: int, place: int) -> None:
+    """Take channel `j` out of its queue, and put it at a later `place`. Those between close up as it is sought."""
     s = w.s
-    c = w.channel[w.queue[place]]
+    c = w.channel[np.uint16(j)]
+    moved = w.queue[np.uint16(place)]
+    w.queue[np.uint16(place)] = j
+    while moved != j:
+        place -= 1
+        moved, w.queue[np.uint16(place)] = w.queue[np.uint16(place)], moved
     if place < s.on:
         c.hours += s.now
         c.working = False
@@ -85,16 +90,14 @@ def leave(w: World, place: int, to: int) -> None:
         s.off -= 1
     else:
         s.dark -= 1
-    move(w, place, to)
 
 
 @helper
-def lose(w: World, place: int) -> None:
-    """The channel at `place` is known to have failed, and joins the line."""
+def lose(w: World, j: int) -> None:
+    """Channel `j` is known to have failed, and joins the line."""
     s = w.s
-    j = w.queue[place]
     expose(w, j, IDLE)
-    leave(w, place, w.channels - 1)
+    leave(w, j, w.channels - 1)
     s.hidden -= w.channel[j].hidden
     s.following = False
     s.changed = True
@@ -142,9 +145,9 @@ def _survives_stop(w: World, tables: Floats, j: int) -> bool:
 @inlined
 def start(w: World, tables: Floats, place: int, to: int) -> bool:
     """Try to start the spare at `place`, and put it at `to` in the working queue."""
-    j = w.queue[place]
+    j = int(np.int64(w.queue[place]))
     if not _survives_start(w, tables, j):
-        lose(w, place)
+        lose(w, j)
         return False
     c = w.channel[j]
     c.hours -= w.s.now
@@ -159,22 +162,22 @@ def start(w: World, tables: Floats, place: int, to: int) -> bool:
 
 @helper
 def stop(w: World, tables: Floats, place: int) -> None:
-    j = w.queue[place]
+    j = int(np.int64(w.queue[place]))
     if not _survives_stop(w, tables, j):
-        lose(w, place)
+        lose(w, j)
         return
     expose(w, j, OFF)
-    leave(w, place, w.s.on + w.s.off - 1)
+    leave(w, j, w.s.on + w.s.off - 1)
     w.s.off += 1
 
 
 @helper
 def test_spare(w: World, tables: Floats) -> None:
     """Start and stop the next spare of a test. One that passes keeps its place."""
-    place = w.s.on + w.s.off - w.s.to_test
+    j = int(np.int64(w.queue[w.s.on + w.s.off - w.s.to_test]))
     w.s.to_test -= 1
-    if not (_survives_start(w, tables, w.queue[place]) and _survives_stop(w, tables, w.queue[place])):
-        lose(w, place)
+    if not (_survives_start(w, tables, j) and _survives_stop(w, tables, j)):
+        lose(w, j)
 
 
 @helper
@@ -182,7 +185,7 @@ def reveal(w: World) -> None:
     """The unseen failures become known, by number."""
     for j in range(w.channels):
         if w.channel[j].working and w.channel[j].hidden:
-            lose(w, place_of(w, j))
+            lose(w, j)
 
 
 @inlined
