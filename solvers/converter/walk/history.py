@@ -128,7 +128,7 @@ def _wait(w: World, tables: Floats, until: float) -> bool:
     s = w.s
     unplanned = min(s.next_service, s.next_visit, s.next_site)
     idle = s.frozen or s.off == 0  # ticks do nothing, and need no instant if their times can be counted later
-    if idle and not w.comes_back:
+    if idle and not w.spares_return:
         s.next_tick = math.inf
     elif idle:
         idle = not w.own_period and w.tick_clock == TIME

@@ -136,7 +136,7 @@ def _maintenance(w: World, sources: Sources, scenario: Scenario) -> None:
     if upkeep.stock < math.inf:
         limits.require(upkeep.stock, limits.FAST_STOCK, "channels in maintenance.stock", "leave it out for plenty")
     w.hides = upkeep.hidden_standby_failures
-    w.comes_back = scenario.maintained or w.sleeps or w.feeds > 0
+    w.spares_return = scenario.maintained or w.sleeps or w.feeds > 0
     w.repair_time = upkeep.repair_time
     if law := scenario.maintenance.repair_law:
         sources.set_law(w.repair, law)

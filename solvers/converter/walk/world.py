@@ -291,7 +291,7 @@ class Constants:
     duration: float
     horizon: float  # where a history ends
     most_steps: int  # after which a history is given up
-    comes_back: bool  # once no spare is left, there may be one again
+    spares_return: bool  # once no spare is left, there may be one again
 
     sources: int
     kinds: Small  # the exposures of one channel
