@@ -66,8 +66,7 @@ class Checked(NamedTuple):
 
 
 def mission(scenario: Scenario, budget: Budget, strategy: Strategy | None, rival: float, whole: bool) -> Score:
-    """The unreliability with its curve and, in service, the unavailability and the outages. If they are asked for as
-    a `whole`, it gives the MTTF and the gamma-percent life too where the mission's own second half shows them well.
+    """The unreliability with its curve and, in service, the unavailability and the outages. `whole` asks for lives too.
 
     It raises a `LimitError` where the trees are too large, or do worse than the `rival` of `Question`.
     """
@@ -84,12 +83,16 @@ def mission(scenario: Scenario, budget: Budget, strategy: Strategy | None, rival
     down = paired(result.unavailability, HOURS_DOWN) if result.unavailability else None
     score = Score(result, paired(result.unreliability, FAILURES), None, down)
     score = score.changed(*done.notes, partial=done.partial, doubts=(*result.doubts, *doubts))
+    return _with_lives(score, total) if whole and not (strategy or score.doubtful) else score
+
+
+def _with_lives(score: Score, total: Scores) -> Score:
+    """With the MTTF and the gamma-percent life, if the mission's own second half shows them well."""
+    scenario = score.result.scenario
     half = scenario.mission.duration / 2
-    if not whole or strategy or score.doubtful or total.precision(LATE_FAILURES) > FAIR:
+    if total.precision(LATE_FAILURES) > FAIR or long_run.settling_time(scenario, half) > half:
         return score
-    if long_run.settling_time(scenario, half) > half:
-        return score
-    mttf, life = long_run.life_figures(result.points, total.mean(LATE_FAILURES, 1.0), scenario.mission.gamma)
+    mttf, life = long_run.life_figures(score.result.points, total.mean(LATE_FAILURES, 1.0), scenario.mission.gamma)
     if life is None or life.precision > 2 * FAIR:
         return score
     return replace(score, gamma_life=alone(life)).changed(mttf=mttf, gamma_life=life).detailed(long_run.how(half))
